@@ -1,0 +1,80 @@
+// Command canopy simulates a vehicle's ECUs, CAN bus and control loops under
+// attack. Run "canopy help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+)
+
+// exitCode keeps "no" apart from "don't know". As an error it prints nothing:
+// the command has said why.
+type exitCode int
+
+const (
+	exitDone      exitCode = 0
+	exitNegative  exitCode = 1
+	exitBadInput  exitCode = 2
+	exitUndecided exitCode = 3
+)
+
+func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	os.Exit(int(execute(ctx, os.Args)))
+}
+
+func execute(ctx context.Context, args []string) exitCode {
+	app := newApp()
+	err := app.RunContext(ctx, flagsFirst(app, args))
+	var code exitCode
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.As(err, &code):
+		return code
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "interrupted")
+		return exitUndecided
+	}
+	fmt.Fprintln(os.Stderr, err)
+	return exitBadInput
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name:  "canopy",
+		Usage: "simulate a vehicle's ECUs, CAN bus and control loops under attack",
+		Commands: []*cli.Command{
+			// run
+
+			// check
+
+			// synth
+
+			// qoc
+
+			// figures
+
+			// generate
+
+			// import
+
+			// frame
+
+			// sweep
+
+			// scenarios
+		},
+		ExitErrHandler: func(*cli.Context, error) {},
+	}
+	return app
+}

@@ -1,0 +1,102 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Missing lists what synthesis has yet to choose. A scenario with nothing
+// missing is complete: it can be checked and run.
+func (s *Scenario) Missing() []string {
+	var missing []string
+	for i := range s.Loops {
+		l := &s.Loops[i]
+		need := func(set bool, part, key string) {
+			if !set {
+				missing = append(missing, fmt.Sprintf("loop %q: %s %s", l.Name, part, key))
+			}
+		}
+		window := func(w Window, part string) {
+			need(w.Offset.Set, part, "offset")
+			need(w.Deadline.Set, part, "deadline")
+		}
+		if a := l.Auth; a != nil {
+			need(!a.Auto, "auth", "policy")
+			need(a.Start.Set || !a.Auto && a.Block == a.Every, "auth", "start")
+		}
+		for _, sensor := range l.Sensors {
+			window(sensor.Task.Window, sensor.Name+" task")
+			window(sensor.Frame.Window, sensor.Name+" frame")
+			if s.Bus.Arbitration == ArbitrationFixedPriority {
+				need(sensor.Frame.ID.Set, sensor.Name+" frame", "id")
+				need(sensor.Frame.MACID.Set || l.Auth == nil || sensor.Frame.FD, sensor.Name+" frame", "mac_id")
+			}
+		}
+		window(l.Controller.Task.Window, "controller task")
+	}
+	return missing
+}
+
+// Clone returns a copy whose timing, policies and attacks can be changed freely.
+// Plants, costs, limits and payloads are shared.
+func (s *Scenario) Clone() *Scenario {
+	c := *s
+	c.Bus.Errors.Bursts = slices.Clone(s.Bus.Errors.Bursts)
+	c.ECUs = slices.Clone(s.ECUs)
+	for i := range c.ECUs {
+		c.ECUs[i].Tasks = slices.Clone(c.ECUs[i].Tasks)
+	}
+	c.Messages = slices.Clone(s.Messages)
+	c.Loops = slices.Clone(s.Loops)
+	for i := range c.Loops {
+		l := &c.Loops[i]
+		l.Sensors = slices.Clone(l.Sensors)
+		l.Auth, l.Attack = copyOf(l.Auth), copyOf(l.Attack)
+	}
+	c.Opportunistic = copyOf(s.Opportunistic)
+	return &c
+}
+
+func copyOf[T any](p *T) *T {
+	if p == nil {
+		return nil
+	}
+	c := *p
+	return &c
+}
+
+// AuthMode says how much of a scenario's authentication to use.
+type AuthMode string
+
+// The modes. The empty mode keeps all that the scenario has.
+const (
+	AuthNone          AuthMode = "none"
+	AuthPeriodic      AuthMode = "periodic"
+	AuthOpportunistic AuthMode = "opportunistic"
+)
+
+// WithAuth returns a clone in the given mode. AuthOpportunistic gives a scenario
+// that has no opportunistic section the paper's policy and no budget.
+func (s *Scenario) WithAuth(mode AuthMode) (*Scenario, error) {
+	c := s.Clone()
+	switch mode {
+	case "":
+	case AuthNone:
+		c.Opportunistic = nil
+		for i := range c.Loops {
+			c.Loops[i].Auth = nil
+		}
+	case AuthPeriodic:
+		c.Opportunistic = nil
+	case AuthOpportunistic:
+		if s.Bus.Arbitration == ArbitrationFixedPriority {
+			return nil, fmt.Errorf("opportunistic MACs need the bands of edf arbitration; set bus.arbitration to edf, or use %s", AuthPeriodic)
+		}
+		if c.Opportunistic == nil {
+			c.Opportunistic = &Opportunistic{Policy: PolicyReward, Budget: 1}
+		}
+	default:
+		return nil, fmt.Errorf("unknown auth mode %q; use none, periodic or opportunistic", mode)
+	}
+	return c, nil
+}

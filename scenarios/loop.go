@@ -1,0 +1,174 @@
+package scenarios
+
+import (
+	"time"
+
+	"canopy/can"
+)
+
+// Loop is a control loop: sensor tasks, their frames, and a controller task.
+type Loop struct {
+	Name       string
+	Period     time.Duration
+	MaxLatency time.Duration // from sampling to the controller's deadline; at most Period
+	Auth       *Auth         // nil: no MACs
+	Auto       AutoAuth
+	Sensors    []Sensor
+	Controller Controller
+	Weight     float64 // in the opportunistic reward
+
+	// Plant is nil in a loop that is timing only; the fields after it are then unused.
+	Plant     *Plant
+	Control   Control
+	Detector  Detector
+	Limits    map[string]float64 // by state, on the attack-induced estimation error
+	Attack    *Attack
+	Published *Published
+}
+
+// Auth covers sample k when Start ≤ k mod Every < Start + Block.
+type Auth struct {
+	Auto  bool // Every and Block are still to be chosen from the limits
+	Every int
+	Block int
+	Start Optional[int]
+}
+
+// BoundKind names one of the two bounds on the attack error.
+type BoundKind string
+
+// The bounds.
+const (
+	BoundStealthy      BoundKind = "stealthy"
+	BoundUntilDetected BoundKind = "until_detected"
+)
+
+// AutoAuth says which policies to consider when one is chosen from the limits.
+type AutoAuth struct {
+	MaxEvery int
+	MaxBlock int
+	Bound    BoundKind // the bound that must keep the limits
+}
+
+// Window is when a job or frame of a loop may run. Offset counts from time
+// zero, and Deadline from Offset.
+type Window struct {
+	Offset   Optional[time.Duration]
+	Deadline Optional[time.Duration]
+}
+
+// Sensor measures one row of the plant's C and sends it in one frame.
+type Sensor struct {
+	Name  string
+	ECU   string
+	Task  LoopTask
+	Frame LoopFrame
+}
+
+// Controller is the task that estimates the state and computes the command.
+type Controller struct {
+	ECU  string
+	Task LoopTask
+}
+
+// LoopTask is a sensor's or a controller's task.
+type LoopTask struct {
+	Window
+	WCET     time.Duration
+	AuthWCET time.Duration // the whole cost of a job that signs or verifies; at least WCET
+	BCET     time.Duration // 0: every job takes its worst case
+	Jitter   time.Duration
+	Priority Optional[int] // as in [Task]
+}
+
+// LoopFrame is a sensor's data frame, and its MAC frame, which shares the window.
+// A CAN FD frame carries the MAC itself and needs no MACID.
+type LoopFrame struct {
+	Window
+	Length   int
+	Jitter   time.Duration
+	ID       Optional[can.ID]
+	MACID    Optional[can.ID]
+	Extended bool
+	FD       bool
+}
+
+// Matrix is a list of rows.
+type Matrix [][]float64
+
+// TimeDomain says whether a plant's A and B are derivatives or steps.
+type TimeDomain string
+
+// The time domains.
+const (
+	Continuous TimeDomain = "continuous"
+	Discrete   TimeDomain = "discrete"
+)
+
+// Plant is a linear model with Gaussian noise.
+type Plant struct {
+	Time       TimeDomain
+	States     []string
+	Units      []string // one for each state, empty where unknown
+	A, B, C    Matrix
+	ProcessCov Matrix // per period
+	SensorCov  Matrix
+	Initial    []float64
+}
+
+// Control gives u = −Gain·x̂, or the diagonal costs of an LQR when Gain is nil.
+type Control struct {
+	StateCost []float64
+	InputCost []float64
+	Gain      Matrix
+}
+
+// DetectorKind names a test on the innovations.
+type DetectorKind string
+
+// The detectors.
+const (
+	DetectorChi2     DetectorKind = "chi2"
+	DetectorWindowed DetectorKind = "windowed-chi2"
+	DetectorCUSUM    DetectorKind = "cusum"
+	DetectorSPRT     DetectorKind = "sprt"
+)
+
+// Detector raises alarms on the innovations.
+type Detector struct {
+	Kind       DetectorKind
+	FalseAlarm float64 // chance of an alarm in one step with no attack
+	Margin     float64 // by how much a stealthy attacker may raise that chance
+	Window     int     // samples summed by windowed-chi2
+	Shift      float64 // the attack that cusum and sprt are tuned to, in standard deviations of the innovation
+}
+
+// AttackKind names an attacker.
+type AttackKind string
+
+// The attackers.
+const (
+	AttackStealthy AttackKind = "stealthy"
+	AttackBlind    AttackKind = "blind"
+	AttackBias     AttackKind = "bias"
+	AttackRamp     AttackKind = "ramp"
+	AttackReplay   AttackKind = "replay"
+)
+
+// Attack changes readings between the sensors and the controller.
+type Attack struct {
+	Kind    AttackKind
+	Start   time.Duration
+	Stop    time.Duration // 0: never
+	Target  string        // the state that stealthy and blind push
+	Sensors []string      // the compromised sensors; nil: all
+	Size    float64       // bias: in standard deviations of each sensor's noise; ramp: the same, per second
+	Delay   time.Duration // replay: the age of the readings played back
+}
+
+// Published holds the constants of the paper's method for its QoC curves.
+type Published struct {
+	Budget  float64
+	Gamma   float64
+	Horizon int
+}

@@ -1,0 +1,116 @@
+package sim
+
+import "time"
+
+// ResultVersion is the version of a Result's JSON form.
+const ResultVersion = 1
+
+// Result is what a run measured. It holds no wall-clock value and no NaN.
+type Result struct {
+	Version  int            `json:"version"`
+	Scenario string         `json:"scenario"`
+	Seed     uint64         `json:"seed"`
+	Duration time.Duration  `json:"duration_ns"`
+	Misses   int            `json:"misses"`
+	First    *Miss          `json:"first_miss"` // the miss with the earliest deadline
+	Bus      BusResult      `json:"bus"`
+	ECUs     []ECUResult    `json:"ecus"`
+	Tasks    []StreamResult `json:"tasks"`
+	Messages []StreamResult `json:"messages"`
+	Loops    []LoopResult   `json:"loops"`
+}
+
+// Clean reports whether every deadline was met, every limit kept, and no plant diverged.
+func (r *Result) Clean() bool {
+	for i := range r.Loops {
+		if !r.Loops[i].WithinLimits {
+			return false
+		}
+	}
+	return r.Misses == 0
+}
+
+// BusResult is the bus's share of a Result. Loads are shares of the run's duration.
+type BusResult struct {
+	Load         float64 `json:"load"`
+	Frames       int     `json:"frames"` // delivered
+	SporadicLoad float64 `json:"sporadic_load"`
+	ExtraLoad    float64 `json:"extra_mac_load"`
+	ErrorFrames  int     `json:"error_frames"`
+	ErrorPassive int     `json:"error_passive"` // times a node became error-passive
+	BusOffs      int     `json:"bus_offs"`      // times a node went bus-off
+}
+
+// ECUResult is one processor's share of a Result.
+type ECUResult struct {
+	Name        string  `json:"name"`
+	Load        float64 `json:"load"`
+	ExtraLoad   float64 `json:"extra_mac_load"` // the part of Load spent on opportunistic MACs
+	Preemptions int     `json:"preemptions"`
+}
+
+// StreamResult counts the jobs of a task or the frames of a message.
+type StreamResult struct {
+	Name     string `json:"name"`
+	Released int    `json:"released"`
+	Finished int    `json:"finished"`
+	Misses   int    `json:"misses"`
+	// Replaced counts frames still waiting when their next instance came. It is
+	// a miss too, unless the frame is best effort.
+	Replaced int `json:"replaced,omitempty"`
+	// WorstResponse counts from the release without jitter, over what finished.
+	WorstResponse time.Duration `json:"worst_response_ns"`
+	Deadline      time.Duration `json:"deadline_ns,omitempty"` // 0: best effort, or never sent
+}
+
+// LoopResult is one control loop's share of a Result. Its maps are by state,
+// and empty for a loop that is timing only.
+type LoopResult struct {
+	Name         string `json:"name"`
+	Samples      int    `json:"samples"`
+	Alarms       int    `json:"alarms"`
+	MACFailures  int    `json:"mac_failures"`
+	Unverifiable int    `json:"unverifiable"` // blocks that lost a frame
+	MACs         int    `json:"macs"`         // periodic MACs delivered
+	ExtraMACs    int    `json:"extra_macs"`   // opportunistic MAC frames delivered
+	// MeanAuthDistance is the mean number of periods between authenticated
+	// blocks; nil with fewer than two.
+	MeanAuthDistance *float64 `json:"mean_auth_distance"`
+	MissingReadings  int      `json:"missing_readings"` // samples at which the filter only predicted
+	HeldCommands     int      `json:"held_commands"`    // samples at which the controller was late
+
+	PeakAttackError map[string]float64 `json:"peak_attack_error"`
+	RMSAttackError  map[string]float64 `json:"rms_attack_error"` // from the attack's start
+	Limits          map[string]float64 `json:"limits"`
+	// WithinLimits is false if a peak passed its limit or the plant diverged.
+	WithinLimits bool             `json:"within_limits"`
+	Bounds       map[string]Bound `json:"bounds,omitempty"`
+	Caught       *Detection       `json:"caught"` // nil: no attack, or never caught
+	DivergedAt   *time.Duration   `json:"diverged_at_ns"`
+}
+
+// Bound holds one state's proven bounds under the loop's periodic policy; nil
+// where no finite bound is proven.
+type Bound struct {
+	Stealthy      *float64 `json:"stealthy"`
+	UntilDetected *float64 `json:"until_detected"`
+}
+
+// Means is how an attack was caught.
+type Means string
+
+// The means of catching an attack.
+const (
+	ByDetector Means = "detector"
+	ByMAC      Means = "mac"
+)
+
+// Detection is the first failed MAC after an attack began, or the first alarm
+// that the unattacked twin did not raise too.
+type Detection struct {
+	By     Means         `json:"by"`
+	At     time.Duration `json:"at_ns"`
+	Sample int           `json:"sample"`
+	// PeakError is each state's peak attack error up to the sample before.
+	PeakError map[string]float64 `json:"peak_attack_error"`
+}
