@@ -1,0 +1,20 @@
+// Package attack holds attackers who change a control loop's readings between
+// its sensors and its controller.
+//
+// None of them has a key, so a changed sample that a MAC covers gives the
+// attacker away. Package [canopy/attack/reach] bounds how far an attacker who
+// hides from the detector can push the controller's estimate.
+package attack
+
+// Attacker changes readings on their way to the controller.
+type Attacker interface {
+	// Tamper changes the readings of sample k in place, one for each sensor.
+	// It is called for k = 0, 1, 2, … in order.
+	Tamper(k int, readings []float64)
+}
+
+// Coverage says which samples are, or will be, under a MAC. It may be asked
+// about any sample from 4096 before the current one onwards.
+type Coverage interface {
+	Covered(k int) bool
+}
