@@ -1,0 +1,32 @@
+package scenarios
+
+// The limits of the format, each well above real use. They keep the arithmetic of
+// the analysis and of a run in range. Durations and bit rates have theirs in
+// internal/units, and the text in internal/yamltree.
+const (
+	maxStreams    = 1 << 14 // what the stream field of an edf identifier holds
+	maxTasks      = 100_000
+	maxNameLength = 256 // characters
+	maxPriority   = 1_000_000_000
+	maxBursts     = 1000
+	maxEvery      = 10_000
+	maxAutoEvery  = 1000
+	maxDimension  = 64 // states, inputs or sensors of one plant
+	maxWindow     = 1000
+	maxHorizon    = 1000
+	maxShift      = 100
+	maxReplay     = 1_000_000 // samples that a replay attacker holds
+	maxNumber     = 1e100     // the product of three is still finite
+	maxDeviation  = 1e50      // its square is a number
+
+	maxStandardID = 1<<11 - 1
+	maxExtendedID = 1<<29 - 1
+	classicBytes  = 8
+	fdBytes       = 64
+	readingBytes  = 8 // a float64
+	macBytes      = 8
+
+	classicBitrate = 1_000_000 // the fastest that CAN arbitrates
+	slowBitrate    = 1000      // below this, a prefix is probably missing
+	longRun        = 1e11      // jobs and frames; hours of computing
+)

@@ -1,0 +1,169 @@
+package scenarios
+
+import (
+	"math"
+	"time"
+
+	"canopy/internal/units"
+	"canopy/internal/yamltree"
+)
+
+const (
+	defaultDuration = 10 * time.Second
+	defaultSeed     = 1
+)
+
+// reader turns a tree into a Scenario. It holds every rule of the format, and
+// goes on after a mistake so as to report them all.
+type reader struct {
+	file     string
+	problems []Problem
+	warnings []Problem
+	reported map[Problem]bool
+	mistakes int // problems, counting each use of a faulty anchor
+
+	ecus          *names
+	tasks, frames *names // as results name them
+	ids           map[identifier]*field
+	fixedPriority bool
+	streams       int
+	rate          float64 // jobs and frames a second
+}
+
+func newReader(file string) *reader {
+	return &reader{
+		file: file, reported: map[Problem]bool{}, ids: map[identifier]*field{},
+		ecus: newNames("ECU"), tasks: newNames("task"), frames: newNames("frame"),
+	}
+}
+
+// add records a problem, once however many aliases lead to it.
+func (r *reader) add(to *[]Problem, f *field, message string) {
+	p := Problem{File: r.file, Line: f.pos.Line, Column: f.pos.Column, Message: message}
+	if p.Line > 0 && r.reported[p] {
+		return
+	}
+	r.reported[p] = true
+	p.Key = f.path()
+	*to = append(*to, p)
+}
+
+func (r *reader) scenario(f *field) *Scenario {
+	if !f.given() || f.node.Kind != yamltree.Map {
+		f.fail(`this is not a scenario: it has no keys such as "version: 1"; "canopy scenarios starter" prints one to start from`)
+		return nil
+	}
+	// A newer format has keys of its own, so nothing else is worth reporting.
+	version := f.get("version")
+	if n := version.whole(Version, 1, math.MaxUint64); n > Version {
+		version.fail("version %d is newer than this canopy, which reads up to version %d; update canopy", n, Version)
+		return nil
+	}
+	f.object("version", "name", "duration", "seed", "bus", "ecus", "messages", "loops", "opportunistic")
+	duration, bus, ecus := f.get("duration"), f.get("bus"), f.get("ecus")
+	s := &Scenario{
+		Name:     f.get("name").name(),
+		Duration: duration.span(defaultDuration),
+		Seed:     f.get("seed").whole(defaultSeed, 0, math.MaxUint64),
+		Bus:      r.bus(bus),
+	}
+	r.fixedPriority = s.Bus.Arbitration == ArbitrationFixedPriority
+	s.ECUs = each(ecus, "[{name: engine}]", r.ecu)
+	r.ecus.incomplete = r.ecus.incomplete || ecus.bad
+	s.Messages = each(f.get("messages"), "[{name: status, period: 10ms, length: 8}]", r.message)
+	loops := newNames("loop")
+	s.Loops = each(f.get("loops"), "[{name: cruise, …}]", func(f *field) Loop { return r.loop(f, loops) })
+	s.Opportunistic = r.opportunistic(f.get("opportunistic"))
+
+	if r.streams > 0 && !bus.given() {
+		bus.fail("missing, but frames are sent; give it, as in bus: {bitrate: 500k}")
+	}
+	if events := r.rate * s.Duration.Seconds(); events > longRun {
+		duration.warn("a run of %s has %.0e jobs and frames and will take hours; check the units of the periods",
+			units.FormatDuration(s.Duration), events)
+	}
+	return s
+}
+
+// each reads the items of a list. It returns nil for an empty one.
+func each[T any](f *field, example string, read func(*field) T) []T {
+	var values []T
+	for _, item := range f.list(example) {
+		values = append(values, read(item))
+	}
+	return values
+}
+
+func (r *reader) ecu(f *field) ECU {
+	f.object("name", "scheduler", "tasks")
+	name := f.need("name", "engine")
+	e := ECU{Name: r.ecus.declare(name), Scheduler: choice(f.get("scheduler"), SchedulerEDF, SchedulerFixedPriority)}
+	e.Tasks = each(f.get("tasks"), "[{name: diag, period: 10ms, wcet: 2ms}]", func(f *field) Task {
+		f.object("name", "period", "wcet", "bcet", "offset", "deadline", "jitter", "priority")
+		taskName := f.need("name", "diag")
+		t := Task{Name: taskName.name(), Period: f.need("period", "10ms").span(0), Offset: f.get("offset").instant()}
+		t.WCET, t.BCET = readCosts(f)
+		t.Deadline = f.get("deadline").span(t.Period)
+		t.Jitter = jitter(f, t.Period)
+		t.Priority = priority(f)
+		if good(name) {
+			r.addTask(taskName, e.Name+"/"+t.Name, t.Period)
+		}
+		return t
+	})
+	return e
+}
+
+func (r *reader) addTask(f *field, name string, period time.Duration) {
+	if len(r.tasks.inOrder) == maxTasks {
+		defer f.fail("too many tasks; the limit is %d, those of loops included", maxTasks)
+	}
+	r.tasks.add(f, name)
+	r.addEvents(period)
+}
+
+func (r *reader) addEvents(period time.Duration) {
+	if period > 0 {
+		r.rate += 1 / period.Seconds()
+	}
+}
+
+// In what follows, a period or cost of zero is one that could not be read.
+
+func readCosts(task *field) (wcet, bcet time.Duration) {
+	best := task.get("bcet")
+	wcet, bcet = task.need("wcet", "50us").span(0), best.span(0)
+	if wcet > 0 && bcet > wcet {
+		best.fail("bcet %s is above wcet %s; lower it", units.FormatDuration(bcet), units.FormatDuration(wcet))
+	}
+	return wcet, bcet
+}
+
+func jitter(owner *field, period time.Duration) time.Duration {
+	f := owner.get("jitter")
+	d := f.instant()
+	if period > 0 && d >= period {
+		f.fail("jitter %s is not below the period %s; shorten it", units.FormatDuration(d), units.FormatDuration(period))
+	}
+	return d
+}
+
+func priority(task *field) Optional[int] {
+	f := task.get("priority")
+	return optional(f, f.count(0, 0, maxPriority))
+}
+
+func (r *reader) opportunistic(f *field) *Opportunistic {
+	if !f.given() {
+		return nil
+	}
+	f.object("policy", "budget")
+	o := &Opportunistic{
+		Policy: choice(f.get("policy"), PolicyReward, PolicyMarginal, PolicyFirstCome),
+		Budget: f.get("budget").number(1, share),
+	}
+	if r.fixedPriority {
+		f.atKey().fail("opportunistic MACs need the bands of edf arbitration; set bus.arbitration to edf, or remove this section")
+	}
+	return o
+}

@@ -1,0 +1,166 @@
+package scenarios
+
+import (
+	"encoding/hex"
+	"fmt"
+	"strings"
+	"time"
+
+	"canopy/can"
+	"canopy/internal/units"
+)
+
+func (r *reader) bus(f *field) Bus {
+	if !f.given() {
+		return Bus{Arbitration: ArbitrationEDF, Stuffing: StuffingExact}
+	}
+	f.object("bitrate", "data_bitrate", "arbitration", "stuffing", "errors")
+	nominal, data := f.need("bitrate", "500k"), f.get("data_bitrate")
+	b := Bus{
+		Bitrate:     nominal.rate(0),
+		Arbitration: choice(f.get("arbitration"), ArbitrationEDF, ArbitrationFixedPriority),
+		Stuffing:    choice(f.get("stuffing"), StuffingExact, StuffingWorstCase),
+		Errors:      busErrors(f.get("errors")),
+	}
+	b.DataBitrate = data.rate(b.Bitrate)
+	switch {
+	case b.DataBitrate < b.Bitrate:
+		data.fail("%s is below the bitrate, %s; raise it, or leave it out", units.FormatRate(b.DataBitrate), units.FormatRate(b.Bitrate))
+	case b.Bitrate > classicBitrate:
+		nominal.warn("%s is above the 1 Mbit/s that real CAN reaches; it is used as given", units.FormatRate(b.Bitrate))
+	case b.Bitrate < slowBitrate:
+		nominal.warn("%s is very slow; for kbit/s write %dk", units.FormatRate(b.Bitrate), b.Bitrate)
+	}
+	return b
+}
+
+func busErrors(f *field) BusErrors {
+	f.object("bit_error_rate", "bursts")
+	bursts := f.get("bursts")
+	e := BusErrors{BitErrorRate: f.get("bit_error_rate").number(0, share), Bursts: each(bursts, "[{start: 1s, duration: 5ms}]", burst)}
+	if len(e.Bursts) > maxBursts {
+		bursts.atKey().fail("%d bursts are too many; the limit is %d, and a period repeats one", len(e.Bursts), maxBursts)
+	}
+	return e
+}
+
+func burst(f *field) Burst {
+	f.object("start", "duration", "period", "bit_error_rate")
+	period := f.get("period")
+	b := Burst{
+		Start:        f.get("start").instant(),
+		Duration:     f.need("duration", "5ms").span(0),
+		Period:       period.span(0),
+		BitErrorRate: f.get("bit_error_rate").number(1, share),
+	}
+	if b.Period > 0 && b.Period < b.Duration {
+		period.fail("period %s is shorter than the burst, %s; lengthen it", units.FormatDuration(b.Period), units.FormatDuration(b.Duration))
+	}
+	return b
+}
+
+func (r *reader) message(f *field) Message {
+	f.object("name", "sender", "length", "data", "id", "extended", "fd", "period", "offset", "deadline", "jitter", "min_gap", "mean_gap")
+	name, id, extended, fd := f.need("name", "status"), f.get("id"), f.get("extended"), f.get("fd")
+	m := Message{Name: r.frames.declare(name), Sender: r.ecus.refer(f.get("sender")), Extended: extended.boolean(), FD: fd.boolean()}
+	m.Length, m.Data = payload(f, fd)
+	messageTiming(f, &m)
+
+	sent := m.Period > 0 || m.MinGap > 0
+	m.ID = r.identifier(id, extended, sent)
+	if sent {
+		r.addStreams(name, 1, m.Period+m.MeanGap)
+		if r.fixedPriority && !id.given() {
+			id.fail("missing, and fixed-priority arbitration needs it; give it, as in id: 0x123")
+		}
+	}
+	return m
+}
+
+func messageTiming(f *field, m *Message) {
+	period, minGap, meanGap := f.get("period"), f.get("min_gap"), f.get("mean_gap")
+	m.Period, m.MinGap = period.span(0), minGap.span(0)
+	if period.given() && minGap.given() {
+		minGap.atKey().fail("a message is periodic or sporadic, not both; remove period or min_gap")
+	}
+	if period.meant() {
+		m.Offset, m.Deadline, m.Jitter = f.get("offset").instant(), f.get("deadline").span(m.Period), jitter(f, m.Period)
+	} else {
+		for _, key := range []string{"offset", "deadline", "jitter"} {
+			if unused := f.get(key); unused.given() {
+				unused.instant()
+				unused.atKey().warn("ignored, as the message has no period; give it one, or remove %s", key)
+			}
+		}
+	}
+	m.MeanGap = meanGap.span(min(2*m.MinGap, units.MaxDuration))
+	if meanGap.given() && !minGap.meant() {
+		meanGap.atKey().fail("only a sporadic message has a mean gap; add min_gap, or remove mean_gap")
+	} else if m.MeanGap < m.MinGap {
+		meanGap.fail("mean_gap %s is below min_gap %s; raise it", units.FormatDuration(m.MeanGap), units.FormatDuration(m.MinGap))
+	}
+}
+
+func payload(f, fd *field) (int, []byte) {
+	length, data := f.get("length"), f.get("data")
+	bytes := scalar(data, `hex digits such as "00FF"`, nil, parseHex)
+	if !data.meant() {
+		length = f.need("length", "8")
+	}
+	n := length.count(len(bytes), 0, fdBytes)
+	switch {
+	case !length.given():
+		checkLength(data, fd, n)
+	case data.given() && good(length) && n != len(bytes):
+		data.fail("data has %d bytes but length is %d; make them agree, at two hex digits a byte", len(bytes), n)
+	default:
+		checkLength(length, fd, n)
+	}
+	return n, bytes
+}
+
+func checkLength(f, fd *field, n int) {
+	if n > fdBytes {
+		f.fail("%d bytes do not fit a frame; CAN FD holds at most %d", n, fdBytes)
+	} else if n > classicBytes && !fd.boolean() && good(fd) {
+		f.fail("%d bytes do not fit a classic frame, which holds %d; shorten it, or add fd: true", n, classicBytes)
+	}
+}
+
+func parseHex(text string) ([]byte, error) {
+	bytes, err := hex.DecodeString(strings.ReplaceAll(strings.TrimPrefix(text, "0x"), " ", ""))
+	if err != nil {
+		return nil, fmt.Errorf(`%s is not whole bytes in hex; write two digits a byte, as in "00FF"`, quote(text))
+	}
+	return bytes, nil
+}
+
+// identifier tells frames apart: 0x600 in 11 bits and in 29 are two.
+type identifier struct {
+	id       can.ID
+	extended bool
+}
+
+// identifier reads an identifier. Two frames that are sent may not share one.
+func (r *reader) identifier(f, extended *field, sent bool) Optional[can.ID] {
+	key := identifier{can.ID(f.whole(0, 0, maxExtendedID)), extended.boolean()}
+	switch first := r.ids[key]; {
+	case !f.given() || !good(f, extended):
+	case key.id > maxStandardID && !key.extended:
+		f.fail("0x%X does not fit 11 bits; use at most 0x7FF, or add extended: true", uint32(key.id))
+	case !sent:
+	case first != nil:
+		f.fail("duplicate identifier 0x%X, first at %s; give each frame its own", uint32(key.id), first.where())
+	default:
+		r.ids[key] = f
+	}
+	return optional(f, key.id)
+}
+
+func (r *reader) addStreams(f *field, n int, period time.Duration) {
+	if r.streams <= maxStreams && r.streams+n > maxStreams {
+		f.fail("too many frames are sent; the limit is %d, a sensor's MAC frame included", maxStreams)
+	}
+	r.streams += n
+	r.addEvents(period)
+}
