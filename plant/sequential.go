@@ -19,95 +19,87 @@ const (
 // up statistic − sensors − shift²/2, never falls below zero, and starts again from
 // zero after an alarm. Calibration takes milliseconds, once for the same arguments.
 func NewCUSUM(sensors int, shift, falseAlarm float64) Calibrated {
-	return newSequential(walk{sensors: sensors, shift: shift, falseAlarm: falseAlarm})
+	return newSequential(walk{sensors: sensors, falseAlarm: falseAlarm, drift: float64(sensors) + shift*shift/2})
 }
 
-// NewSPRT returns Wald's test between no attack and one with ‖Δz‖ = shift, over and
-// over. It adds up the statistics' log-likelihood ratios, and starts again from zero
-// after an alarm or at odds of 20 to 1 against the attack. It is calibrated as
-// [NewCUSUM] is.
+// NewSPRT returns Wald's test, run over and over, between no attack and a Gaussian
+// Δz in no fixed direction whose ‖Δz‖² averages shift². It adds up log-likelihood
+// ratios, and starts again from zero after an alarm or at odds of 20 to 1 against
+// the attack. It is calibrated as [NewCUSUM] is.
 func NewSPRT(sensors int, shift, falseAlarm float64) Calibrated {
-	return newSequential(walk{sensors: sensors, shift: shift, falseAlarm: falseAlarm, likelihood: true, floor: -math.Log(20)})
+	// The attack multiplies S by 1 + excess, so the ratio is slope·(statistic − drift).
+	excess := shift * shift / float64(sensors)
+	slope := excess / (1 + excess) / 2
+	drift := float64(sensors) * math.Log1p(excess) / 2 / slope
+	return newSequential(walk{sensors: sensors, falseAlarm: falseAlarm, drift: drift, floor: -math.Log(20) / slope})
 }
 
-// walk is a sum of increments that starts at 0, and again whenever it falls to the
-// floor or passes a threshold.
+// walk is a sum of statistic − drift that starts at 0, and again whenever it falls
+// to the floor or passes a threshold.
 type walk struct {
-	sensors           int
-	shift, falseAlarm float64
-	likelihood        bool
-	floor             float64
-}
-
-func (w *walk) increment(statistic float64) float64 {
-	if w.likelihood {
-		return logLikelihoodRatio(w.sensors, w.shift, statistic)
-	}
-	return statistic - float64(w.sensors) - w.shift*w.shift/2
+	sensors      int
+	falseAlarm   float64
+	drift, floor float64
 }
 
 type sequential struct {
 	walk
-	threshold float64
-	certain   float64 // a statistic above this alarms whatever the sum was
-	sum       float64
+	threshold, sum float64
 }
 
-// calibrated and steadyShifts spare the runs of a sweep their calibration.
-var calibrated, steadyShifts sync.Map
+// thresholds and steadyShifts spare the runs of a sweep their calibration.
+var thresholds, steadyShifts sync.Map
+
+func remembered[K comparable](known *sync.Map, key K, compute func() float64) float64 {
+	value, ok := known.Load(key)
+	if !ok {
+		value = compute()
+		known.Store(key, value)
+	}
+	return value.(float64)
+}
 
 // calibratedRoot is a relative width well below the error of alarmRate.
-const calibratedRoot = 1e-5
+const calibratedRoot = 1e-6
 
 func newSequential(w walk) *sequential {
-	if known, ok := calibrated.Load(w); ok {
-		d := known.(sequential)
-		return &d
-	}
-	d, quiet := sequential{walk: w}, w.increments(0)
-	lowest := min(w.floor, w.increment(0)) // every sample alarms
-	d.threshold = root(lowest, 8, calibratedRoot, func(threshold float64) float64 {
-		return math.Log(w.falseAlarm / w.alarmRate(quiet, threshold))
-	})
-	lowestSum := w.floor
-	if d.threshold <= w.floor {
-		lowestSum = 0 // every walk ends with its first sample
-	}
-	d.certain = root(0, 8, exactRoot, func(statistic float64) float64 {
-		return lowestSum + w.increment(statistic) - d.threshold
-	})
-	calibrated.Store(w, d)
-	return &d
+	return &sequential{walk: w, threshold: remembered(&thresholds, w, func() float64 {
+		quiet := w.increments(0)
+		// At a threshold of −drift every sample alarms.
+		return root(-w.drift, w.drift+8, calibratedRoot, func(threshold float64) float64 {
+			return math.Log(w.falseAlarm / w.alarmRate(quiet, threshold))
+		})
+	})}
 }
 
 func (d *sequential) Observe(statistic float64) bool {
-	alarm := statistic > d.certain || math.IsNaN(statistic)
-	if !alarm {
-		d.sum += d.increment(statistic)
-		alarm = d.sum > d.threshold
-	}
+	d.sum += statistic - d.drift
+	alarm := d.sum > d.threshold || math.IsNaN(statistic)
 	if alarm || d.sum <= d.floor {
 		d.sum = 0
 	}
 	return alarm
 }
 
+// Tolerance grants a burst the lowest sum that any past can leave.
 func (d *sequential) Tolerance(margin float64) Tolerance {
 	type key struct {
 		walk
 		margin float64
 	}
-	burst := shiftToPass(d.sensors, d.certain, d.falseAlarm+margin)
-	steady, ok := steadyShifts.Load(key{d.walk, margin})
-	if !ok {
+	steady := remembered(&steadyShifts, key{d.walk, margin}, func() float64 {
 		// Measured against the model's own quiet rate, a small margin keeps its digits.
 		allowed := d.alarmRate(d.increments(0), d.threshold) + margin
-		steady = root(0, 0.5, calibratedRoot, func(shift float64) float64 {
+		return root(0, 0.5, calibratedRoot, func(shift float64) float64 {
 			return math.Log(d.alarmRate(d.increments(shift), d.threshold) / allowed)
 		})
-		steadyShifts.Store(key{d.walk, margin}, steady)
+	})
+	lowestSum := d.floor
+	if d.threshold <= d.floor {
+		lowestSum = 0 // every walk ends with its first sample
 	}
-	return Tolerance{Steady: min(steady.(float64), burst), Burst: burst}
+	burst := shiftToPass(d.sensors, d.threshold+d.drift-lowestSum, d.falseAlarm+margin)
+	return Tolerance{Steady: min(steady, burst), Burst: burst}
 }
 
 // cell is a thin slice of the increments' distribution.
@@ -121,12 +113,11 @@ func (w *walk) increments(shift float64) []cell {
 	const width, reach = 1.0 / 32, 10
 	cells := make([]cell, int((math.Sqrt(float64(w.sensors))+shift+reach)/width))
 	logs := make([]float64, len(cells))
-	low := w.increment(0)
+	increment := func(r float64) float64 { return r*r - w.drift }
 	for i := range cells {
-		r, edge := (float64(i)+0.5)*width, float64(i+1)*width
+		r := (float64(i) + 0.5) * width
 		logs[i] = float64(w.sensors-1)*math.Log(r) - r*r/2 + logLikelihoodRatio(w.sensors, shift, r*r)
-		cells[i] = cell{low: low, middle: w.increment(r * r), high: w.increment(edge * edge)}
-		low = cells[i].high
+		cells[i] = cell{low: increment(r - width/2), middle: increment(r), high: increment(r + width/2)}
 	}
 	total := floats.LogSumExp(logs)
 	for i := range cells {

@@ -1,0 +1,74 @@
+package scenarios
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"canopy/attack"
+)
+
+// NewAttacker returns the attacker of a loop with design d, or nil when the loop has no
+// attack. Sample k is taken at phase + k·Period, and is attacked when that is at or
+// after the attack's start and before its stop.
+func (l *Loop) NewAttacker(d *Design, cover attack.Coverage, phase time.Duration) (attack.Attacker, error) {
+	a := l.Attack
+	if a == nil {
+		return nil, nil
+	}
+	compromised, err := l.compromised()
+	if err != nil {
+		return nil, err
+	}
+	first, stop := l.periodsIn(a.Start-phase), math.MaxInt
+	if a.Stop > 0 {
+		stop = l.periodsIn(a.Stop - phase)
+	}
+	switch a.Kind {
+	case AttackBias:
+		return attack.NewBias(d.inDeviations(a.Size, compromised), first, stop), nil
+	case AttackRamp:
+		return attack.NewRamp(d.inDeviations(a.Size*l.Period.Seconds(), compromised), first, stop), nil
+	case AttackReplay:
+		return attack.NewReplay(l.periodsIn(a.Delay), compromised, first, stop), nil
+	}
+	return nil, fmt.Errorf("unknown attack kind %q", a.Kind)
+}
+
+// periodsIn returns the fewest periods that last at least d.
+func (l *Loop) periodsIn(d time.Duration) int {
+	if d <= 0 {
+		return 0
+	}
+	return int((d-1)/l.Period) + 1
+}
+
+// compromised returns the rows of C that the attacker can change, in order; nil means all.
+func (l *Loop) compromised() ([]int, error) {
+	if l.Attack == nil {
+		return nil, nil
+	}
+	var rows []int
+	for _, name := range l.Attack.Sensors {
+		row := slices.IndexFunc(l.Sensors, func(s Sensor) bool { return s.Name == name })
+		if row < 0 {
+			return nil, fmt.Errorf("the attack names the unknown sensor %q", name)
+		}
+		rows = append(rows, row)
+	}
+	slices.Sort(rows)
+	return slices.Compact(rows), nil
+}
+
+// inDeviations returns size standard deviations of each compromised sensor's noise, and 0 for the others.
+func (d *Design) inDeviations(size float64, compromised []int) []float64 {
+	sensors, _ := d.Model.R.Dims()
+	values := make([]float64, sensors)
+	for i := range values {
+		if compromised == nil || slices.Contains(compromised, i) {
+			values[i] = size * math.Sqrt(d.Model.R.At(i, i))
+		}
+	}
+	return values
+}
