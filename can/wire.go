@@ -37,10 +37,10 @@ func (f *Frame) Encode() Wire {
 
 	e.header(f)
 	if len(payload) > 0 {
-		e.begin("data")
-	}
-	for _, b := range payload {
-		e.put(uint64(b), 8)
+		e.field("data", uint64(payload[0]), 8)
+		for _, b := range payload[1:] {
+			e.put(uint64(b), 8)
+		}
 	}
 	if f.FD {
 		e.fdTrailer()
@@ -60,15 +60,16 @@ func (w Wire) String() string {
 	var text strings.Builder
 	fields, stuffed, column := w.fields, w.stuffed, 0
 	for i, level := range []byte(w.Bits) {
+		if len(fields) > 0 && fields[0].start == i {
+			fmt.Fprintf(&text, "\n%-*s", nameWidth, fields[0].name)
+			fields, column = fields[1:], 0
+		}
 		if len(stuffed) > 0 && stuffed[0] == i {
 			fmt.Fprintf(&text, "[%c]", level)
 			stuffed = stuffed[1:]
 			continue
 		}
-		if len(fields) > 0 && fields[0].start <= i {
-			fmt.Fprintf(&text, "\n%-*s", nameWidth, fields[0].name)
-			fields, column = fields[1:], 0
-		} else if column == bitsPerLine {
+		if column == bitsPerLine {
 			fmt.Fprintf(&text, "\n%-*s", nameWidth, "")
 			column = 0
 		}
@@ -141,6 +142,7 @@ func (e *encoder) fixed(name string, value uint64, n int) {
 func (e *encoder) begin(name string) { e.fields = append(e.fields, field{name, len(e.bits)}) }
 
 func (e *encoder) field(name string, value uint64, n int) {
+	e.stuffIfDue() // it belongs to the field before
 	e.begin(name)
 	e.put(value, n)
 }

@@ -68,7 +68,7 @@ func newApp() *cli.App {
 
 			// import
 
-			// frame
+			frameCommand(),
 
 			// sweep
 
