@@ -1,0 +1,63 @@
+// Package tourney is a priority queue over a fixed set of slots, each holding
+// at most one key: a tournament tree. It never allocates, and an update walks a
+// fixed path with no branch on the keys, which a heap cannot do.
+package tourney
+
+import "math"
+
+// Empty is the key of a slot that holds nothing. Other keys are smaller.
+const Empty = math.MaxInt64
+
+// Tree finds the least key. On equal keys the lowest slot wins.
+type Tree struct {
+	nodes  []node // node i has the children 2i and 2i+1; the root is 1
+	leaves int
+}
+
+type node struct {
+	key  int64
+	slot int
+}
+
+// New returns a Tree of empty slots.
+func New(slots int) Tree {
+	leaves := 1
+	for leaves < slots {
+		leaves *= 2
+	}
+	t := Tree{nodes: make([]node, 2*leaves), leaves: leaves}
+	for i := len(t.nodes) - 1; i > 0; i-- {
+		if i >= leaves {
+			t.nodes[i] = node{Empty, i - leaves}
+		} else {
+			t.nodes[i] = t.nodes[2*i]
+		}
+	}
+	return t
+}
+
+// Min returns the least key and its slot. The key is Empty if every slot is.
+func (t *Tree) Min() (key int64, slot int) {
+	root := &t.nodes[1]
+	return root.key, root.slot
+}
+
+// Key returns a slot's key.
+func (t *Tree) Key(slot int) int64 { return t.nodes[t.leaves+slot].key }
+
+// Set changes a slot's key.
+func (t *Tree) Set(slot int, key int64) {
+	nodes := t.nodes
+	i := uint(t.leaves + slot)
+	nodes[i].key = key
+	for i > 1 {
+		other := nodes[i^1]
+		// A sibling on the left wins ties.
+		if other.key-int64(i&1) < key {
+			slot = other.slot
+		}
+		key = min(key, other.key)
+		i >>= 1
+		nodes[i] = node{key, slot}
+	}
+}
