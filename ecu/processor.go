@@ -174,3 +174,9 @@ func (p *Processor) Running() (job Job, since time.Duration, ok bool) {
 func (s *slot) job() Job {
 	return Job{Task: s.index, Index: s.stats.Finished, Release: s.release, Deadline: s.release + s.Deadline}
 }
+
+// Preempts reports whether the next Dispatch takes the processor from the running job.
+func (p *Processor) Preempts() bool {
+	key, _ := p.ready.Min()
+	return p.running != idle && key < p.slots[p.running].key
+}
