@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/linalg"
 )
 
 // Errors of [NewKalman] and [LQR] wrap these, and add the cause and a remedy.
@@ -44,7 +46,7 @@ func NewKalman(m Model) (*Kalman, error) {
 	}
 	gain, _, _ := e.filter(prior)
 	// Joseph's form, which rounding cannot make indefinite.
-	posterior := sum(sandwich(difference(identity(n), product(gain, m.C)), prior), sandwich(gain, m.R))
+	posterior := linalg.Sum(linalg.Sandwich(linalg.Difference(linalg.Identity(n), linalg.Product(gain, m.C)), prior), linalg.Sandwich(gain, m.R))
 	return &Kalman{Gain: gain, Innovation: e.innovation(prior), Prior: prior, Posterior: posterior}, nil
 }
 
@@ -69,5 +71,5 @@ func LQR(a, b, stateCost, inputCost *mat.Dense) (*mat.Dense, error) {
 		return nil, fmt.Errorf("%w: %w", ErrNotStabilizable, err)
 	}
 	gain, _, _ := e.filter(cost)
-	return product(gain.T(), a), nil
+	return linalg.Product(gain.T(), a), nil
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/linalg"
 )
 
 // Model is a plant in discrete time:
@@ -35,7 +37,7 @@ func Discretize(a, b *mat.Dense, period time.Duration) (stepA, stepB *mat.Dense,
 	joint.Slice(0, n, 0, n).(*mat.Dense).Scale(period.Seconds(), a)
 	joint.Slice(0, n, n, n+inputs).(*mat.Dense).Scale(period.Seconds(), b)
 	step := exponential(joint)
-	if !finite(step) {
+	if !linalg.Finite(step) {
 		return nil, nil, fmt.Errorf("the state overflows within one period of %v; check the units of a, or shorten the period", period)
 	}
 	return mat.DenseCopyOf(step.Slice(0, n, 0, n)), mat.DenseCopyOf(step.Slice(0, n, n, n+inputs)), nil
@@ -48,14 +50,14 @@ func exponential(m *mat.Dense) *mat.Dense {
 	n, _ := m.Dims()
 	_, exponent := math.Frexp(mat.Norm(m, 1))
 	squarings := max(0, exponent+1)
-	small, e := scaled(math.Ldexp(1, -squarings), m), mat.NewDense(n, n, nil)
+	small, e := linalg.Scaled(math.Ldexp(1, -squarings), m), mat.NewDense(n, n, nil)
 	for k := terms; k >= 1; k-- {
-		e = scaled(1/float64(k), sum(small, product(small, e)))
+		e = linalg.Scaled(1/float64(k), linalg.Sum(small, linalg.Product(small, e)))
 	}
 	for range squarings {
-		e = sum(scaled(2, e), product(e, e))
+		e = linalg.Sum(linalg.Scaled(2, e), linalg.Product(e, e))
 	}
-	return sum(identity(n), e)
+	return linalg.Sum(linalg.Identity(n), e)
 }
 
 // shape is a named matrix and the size it must have.
@@ -70,7 +72,7 @@ func checkShapes(shapes ...shape) error {
 		if rows, cols := s.matrix.Dims(); rows != s.rows || cols != s.cols {
 			return fmt.Errorf("%s is %d×%d and must be %d×%d", s.name, rows, cols, s.rows, s.cols)
 		}
-		if !finite(s.matrix) {
+		if !linalg.Finite(s.matrix) {
 			return errors.New(s.name + " holds a value that is not finite")
 		}
 	}

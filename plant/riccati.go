@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/linalg"
 )
 
 const (
@@ -50,8 +52,8 @@ func (e riccati) solve() (*mat.Dense, error) {
 	}
 	last := math.Inf(1)
 	for step := 1; ; step++ {
-		next := lyapunov(closed, sum(e.q, sandwich(product(e.a, gain), e.r)))
-		if !finite(next) {
+		next := lyapunov(closed, linalg.Sum(e.q, linalg.Sandwich(linalg.Product(e.a, gain), e.r)))
+		if !linalg.Finite(next) {
 			return nil, errIllConditioned
 		}
 		if gain, closed, ok = e.filter(next); !ok {
@@ -73,34 +75,34 @@ func (e riccati) solve() (*mat.Dense, error) {
 }
 
 func (e riccati) innovation(p *mat.Dense) *mat.Dense {
-	return sum(sandwich(e.c, p), e.r)
+	return linalg.Sum(linalg.Sandwich(e.c, p), e.r)
 }
 
 // filter returns the gain for the prior covariance p, the matrix a − a·gain·c
 // that steps the filter's error, and whether that error decays.
 func (e riccati) filter(p *mat.Dense) (gain, closed *mat.Dense, stable bool) {
-	transposed, ok := solvePositive(e.innovation(p), product(e.c, p))
+	transposed, ok := linalg.SolvePositive(e.innovation(p), linalg.Product(e.c, p))
 	if !ok {
 		return nil, nil, false
 	}
 	gain = mat.DenseCopyOf(transposed.T())
-	closed = difference(e.a, product(e.a, gain, e.c))
-	return gain, closed, spectralRadius(closed) < 1-stabilityMargin
+	closed = linalg.Difference(e.a, linalg.Product(e.a, gain, e.c))
+	return gain, closed, linalg.SpectralRadius(closed) < 1-stabilityMargin
 }
 
 // start returns a covariance whose filter is stable, if any is. It solves the
 // equation for noise on every state, in units that make the states equally visible.
 func (e riccati) start() (*mat.Dense, error) {
-	weighted, ok := solvePositive(e.r, e.c)
+	weighted, ok := linalg.SolvePositive(e.r, e.c)
 	if !ok {
 		return nil, errSingularNoise
 	}
-	information := product(e.c.T(), weighted)
+	information := linalg.Product(e.c.T(), weighted)
 	n, _ := e.a.Dims()
-	back := scaled(1/max(1, spectralRadius(e.a)), e.a.T())
+	back := linalg.Scaled(1/max(1, linalg.SpectralRadius(e.a)), e.a.T())
 	visible := information
 	for range n - 1 {
-		visible = sum(information, sandwich(back, visible))
+		visible = linalg.Sum(information, linalg.Sandwich(back, visible))
 	}
 	// A state that no sensor ever sees gets unit 0, which drops it from the equation.
 	unit, inverse := mat.NewDiagDense(n, nil), mat.NewDiagDense(n, nil)
@@ -110,11 +112,11 @@ func (e riccati) start() (*mat.Dense, error) {
 			inverse.SetDiag(i, v)
 		}
 	}
-	p, ok := double(product(inverse, e.a, unit), sandwich(unit, information), identity(n))
+	p, ok := double(linalg.Product(inverse, e.a, unit), linalg.Sandwich(unit, information), linalg.Identity(n))
 	if !ok {
 		return nil, errHiddenMode
 	}
-	return sandwich(unit, p), nil
+	return linalg.Sandwich(unit, p), nil
 }
 
 // double solves p = a·p·(I + g·p)⁻¹·aᵀ + q by the structure-preserving doubling algorithm.
@@ -122,11 +124,11 @@ func double(a, g, q *mat.Dense) (*mat.Dense, bool) {
 	n, _ := a.Dims()
 	for range maxDoublings {
 		var w mat.Dense
-		_ = w.Inverse(sum(identity(n), product(q, g))) // a poor inverse shows as an unstable filter
-		next := sum(q, sandwich(a, product(&w, q)))
-		g = sum(g, sandwich(a.T(), product(g, &w)))
-		a = product(a, &w, a)
-		if !finite(next) || !finite(g) {
+		_ = w.Inverse(linalg.Sum(linalg.Identity(n), linalg.Product(q, g))) // a poor inverse shows as an unstable filter
+		next := linalg.Sum(q, linalg.Sandwich(a, linalg.Product(&w, q)))
+		g = linalg.Sum(g, linalg.Sandwich(a.T(), linalg.Product(g, &w)))
+		a = linalg.Product(a, &w, a)
+		if !linalg.Finite(next) || !linalg.Finite(g) {
 			return nil, false
 		}
 		if change(q, next) < settled {
@@ -140,12 +142,31 @@ func double(a, g, q *mat.Dense) (*mat.Dense, bool) {
 // lyapunov solves p = a·p·aᵀ + q for a stable a.
 func lyapunov(a, q *mat.Dense) *mat.Dense {
 	for range maxDoublings {
-		next := sum(q, sandwich(a, q))
+		next := linalg.Sum(q, linalg.Sandwich(a, q))
 		// A slow mode adds little at first, so only no change at all ends the sum.
 		if change(q, next) == 0 {
 			break
 		}
-		a, q = product(a, a), next
+		a, q = linalg.Product(a, a), next
 	}
 	return q
+}
+
+// change is the largest difference between two covariances, each entry measured
+// against its own two standard deviations so that units cancel.
+func change(a, b *mat.Dense) float64 {
+	n, _ := a.Dims()
+	deviation := make([]float64, n)
+	for i := range n {
+		deviation[i] = math.Sqrt(max(math.Abs(a.At(i, i)), math.Abs(b.At(i, i))))
+	}
+	worst := 0.0
+	for i := range n {
+		for j := range n {
+			if scale := deviation[i] * deviation[j]; scale > 0 {
+				worst = max(worst, math.Abs(a.At(i, j)-b.At(i, j))/scale)
+			}
+		}
+	}
+	return worst
 }

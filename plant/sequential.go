@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/linalg"
 )
 
 // The range over which [NewCUSUM] and [NewSPRT] can be calibrated.
@@ -134,7 +136,7 @@ func (w *walk) alarmRate(cells []cell, threshold float64) float64 {
 	const nodes, start = 97, 97 // the last unknown is the walk from 0
 	const alarm, length = 0, 1
 	spacing := (threshold - w.floor) / (nodes - 1)
-	system, sources := identity(nodes+1), mat.NewDense(nodes+1, 2, nil)
+	system, sources := linalg.Identity(nodes+1), mat.NewDense(nodes+1, 2, nil)
 	for i := range nodes + 1 {
 		from, row, over := w.floor+float64(i)*spacing, system.RawRowView(i), 0.0
 		if i == start {
