@@ -1,10 +1,17 @@
 package scenarios
 
-import _ "embed" // the built-ins' text
+import (
+	_ "embed" // the built-ins' text
+	"strings"
+)
 
 var (
+	//go:embed builtin/starter.yaml
+	starter string
 	//go:embed builtin/case-study.yaml
 	caseStudy string
+	//go:embed builtin/motivation.yaml
+	motivation string
 	//go:embed builtin/published-curves.yaml
 	publishedCurves string
 )
@@ -13,16 +20,50 @@ var (
 type Builtin struct {
 	Name    string
 	Summary string // one line
+
 	text    string
+	changes []string // pairs of old and new text, for a variant of another built-in
 }
 
 // Text returns the scenario as a commented YAML file.
-func (b Builtin) Text() []byte { return []byte(b.text) }
+func (b Builtin) Text() []byte { return []byte(strings.NewReplacer(b.changes...).Replace(b.text)) }
 
 // Builtins returns the scenarios that ship with canopy.
 func Builtins() []Builtin {
 	return []Builtin{
-		{"case-study", "the paper's car: 8 ECUs, 70 messages and 3 loops under a stealthy attack", caseStudy},
-		{"published-curves", "the three plants with the noise and budgets behind the paper's QoC curves", publishedCurves},
+		{"starter", "one small commented loop, to start your own from", starter, nil},
+		{"case-study", "the paper's car: 8 ECUs, 70 messages and 3 loops under a stealthy attack", caseStudy, nil},
+		{"case-study-750k", "the case study on a bus too slow to sign every reading", caseStudy, []string{
+			"version: 1\nname: case-study\n", slowBusHeader,
+			"bitrate: 1000000", "bitrate: 750000",
+		}},
+		{"case-study-opportunistic", "the case study with sporadic traffic and extra MACs in leftover time", caseStudy, []string{
+			"version: 1\nname: case-study\n", opportunisticHeader,
+			"\necus:\n", "\nopportunistic: {policy: reward, budget: 0.0165}\necus:\n",
+			"\nloops:\n", sporadicMessages + "loops:\n",
+		}},
+		{"motivation", "the paper's three sensing tasks, which fit one ECU only if their MACs are spread", motivation, nil},
+		{"published-curves", "the three plants with the noise and budgets behind the paper's QoC curves", publishedCurves, nil},
 	}
 }
+
+const slowBusHeader = `#
+# Here the bus runs at 750 kbit/s. With the paper's policies its worst-case load is 0.97.
+# Signing every reading (every: 1, block: 1) takes it to 1.04, which no schedule fits.
+version: 1
+name: case-study-750k
+`
+
+const opportunisticHeader = `#
+# Here sporadic messages share the bus, and leftover time goes to extra MACs.
+# The budget allows about 103 of them a second, which the paper's mean distances imply.
+version: 1
+name: case-study-opportunistic
+`
+
+const sporadicMessages = `
+  # Sporadic: three frames of at most 160 us, each at least 10 ms apart, take up to 4.8% of the bus.
+  - {name: s01, sender: cruise, min_gap: 10ms, length: 8}
+  - {name: s02, sender: steering, min_gap: 10ms, length: 8}
+  - {name: s03, sender: driveline, min_gap: 10ms, length: 8}
+`

@@ -18,6 +18,7 @@ import (
 // Document is a scenario together with the text it was read from.
 type Document struct {
 	Name     string // the file or built-in, as messages call it
+	Source   []byte // as it was read; [Document.With] does not change it
 	Scenario *Scenario
 	Warnings []Problem
 
@@ -65,19 +66,21 @@ func Parse(name string, data []byte) (*Document, error) {
 	if err != nil {
 		return nil, Problems{{File: name, Line: err.Pos.Line, Column: err.Pos.Column, Message: err.Message}}
 	}
-	return newDocument(name, file, file.Root)
+	return Document{Name: name, Source: data, file: file}.read(file.Root)
 }
 
-func newDocument(name string, file *yamltree.File, root *yamltree.Node) (*Document, error) {
-	r := newReader(name)
+// read returns a copy of d that holds the scenario of that tree.
+func (d Document) read(root *yamltree.Node) (*Document, error) {
+	r := newReader(d.Name)
 	s := r.scenario(&field{reader: r, node: root, pos: root.Pos})
 	if len(r.problems) > 0 {
 		return nil, Problems(inFileOrder(r.problems))
 	}
 	if s.Name == "" {
-		s.Name = defaultName(name)
+		s.Name = defaultName(d.Name)
 	}
-	return &Document{Name: name, Scenario: s, Warnings: inFileOrder(r.warnings), file: file, root: root}, nil
+	d.Scenario, d.Warnings, d.root = s, inFileOrder(r.warnings), root
+	return &d, nil
 }
 
 func defaultName(file string) string {
@@ -92,16 +95,26 @@ func inFileOrder(problems []Problem) []Problem {
 	return problems
 }
 
+// Read is [Parse] for a stream. It stops at the size limit, so an endless one is refused too.
+func Read(name string, r io.Reader) (*Document, error) {
+	data, err := io.ReadAll(io.LimitReader(r, yamltree.MaxBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, data)
+}
+
 // Load reads the file of that name or, if there is none, the built-in.
 func Load(fileOrBuiltin string) (*Document, error) {
-	data, err := readFile(fileOrBuiltin)
-	if err == nil {
-		return Parse(fileOrBuiltin, data)
-	}
-	info, statErr := os.Stat(fileOrBuiltin)
-	folder := statErr == nil && info.IsDir()
+	info, err := os.Stat(fileOrBuiltin)
+	folder := err == nil && info.IsDir()
 	if !folder && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+		f, err := os.Open(fileOrBuiltin)
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = f.Close() }()
+		return Read(fileOrBuiltin, f)
 	}
 	var names []string
 	for _, b := range Builtins() {
@@ -118,14 +131,4 @@ func Load(fileOrBuiltin string) (*Document, error) {
 		remedy = fmt.Sprintf("did you mean the built-in %q?", near)
 	}
 	return nil, fmt.Errorf("%s: no such file or built-in scenario; %s", fileOrBuiltin, remedy)
-}
-
-// readFile stops just past the size limit, so that an endless file is refused too.
-func readFile(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	return io.ReadAll(io.LimitReader(f, yamltree.MaxBytes+1))
 }

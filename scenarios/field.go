@@ -10,8 +10,6 @@ import (
 	"canopy/internal/yamltree"
 )
 
-type node = yamltree.Node
-
 // field is a place in a scenario, given or not. Once a mistake is reported there
 // it is bad, and the checks that depend on it keep quiet.
 type field struct {
@@ -24,7 +22,6 @@ type field struct {
 	bad    bool
 
 	misspelt []string // the keys of this mapping that an unknown key probably stands for
-	unknown  bool     // this mapping has an unknown key
 }
 
 func (f *field) given() bool { return f.node != nil && f.node.Kind != yamltree.Null }
@@ -108,7 +105,6 @@ func (f *field) object(keys ...string) *field {
 		if slices.Contains(keys, e.Key) || f.parent == nil && isExtension(e.Key) {
 			continue
 		}
-		f.unknown = true
 		stray := f.child(e).atKey()
 		word, _, glued := strings.Cut(e.Key, ":")
 		near, ok := suggest.Nearest(word, keys)
@@ -157,21 +153,26 @@ func (f *field) need(key, example string) *field {
 	return c
 }
 
-// list returns the items of a list, each known by its name if it has one, or else by its index.
+// list returns the items of a list.
 func (f *field) list(example string) []*field {
 	if !f.is(yamltree.List, "a list, as in "+example) {
 		return nil
 	}
 	items := make([]*field, len(f.node.Items))
 	for i, node := range f.node.Items {
-		item := &field{reader: f.reader, parent: f, key: strconv.Itoa(i), node: node, pos: node.Pos}
-		if name := node.Get("name"); name != nil && checkName(name.Text) == nil {
-			item.key = name.Text
-		}
+		item := &field{reader: f.reader, parent: f, key: itemLabel(node, i), node: node, pos: node.Pos}
 		if !item.given() {
 			item.fail("this item is empty; fill it in or remove it")
 		}
 		items[i] = item
 	}
 	return items
+}
+
+// itemLabel is what a path calls the item of a list: its name if it has one, or else its index.
+func itemLabel(item *node, index int) string {
+	if name := item.Get("name"); name != nil && checkName(name.Text) == nil {
+		return name.Text
+	}
+	return strconv.Itoa(index)
 }

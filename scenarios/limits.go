@@ -14,7 +14,6 @@ const (
 	maxDimension  = 64 // states, inputs or sensors of one plant
 	maxWindow     = 1000
 	maxHorizon    = 1000
-	maxShift      = 100
 	maxReplay     = 1_000_000 // samples that a replay attacker holds
 	maxNumber     = 1e100     // the product of three is still finite
 	maxDeviation  = 1e50      // its square is a number

@@ -134,6 +134,8 @@ const (
 	DetectorSPRT     DetectorKind = "sprt"
 )
 
+func (k DetectorKind) sequential() bool { return k == DetectorCUSUM || k == DetectorSPRT }
+
 // Detector raises alarms on the innovations.
 type Detector struct {
 	Kind       DetectorKind

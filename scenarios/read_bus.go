@@ -93,13 +93,15 @@ func messageTiming(f *field, m *Message) {
 			}
 		}
 	}
-	m.MeanGap = meanGap.span(min(2*m.MinGap, units.MaxDuration))
+	m.MeanGap = meanGap.span(defaultMeanGap(m.MinGap))
 	if meanGap.given() && !minGap.meant() {
 		meanGap.atKey().fail("only a sporadic message has a mean gap; add min_gap, or remove mean_gap")
 	} else if m.MeanGap < m.MinGap {
 		meanGap.fail("mean_gap %s is below min_gap %s; raise it", units.FormatDuration(m.MeanGap), units.FormatDuration(m.MinGap))
 	}
 }
+
+func defaultMeanGap(minGap time.Duration) time.Duration { return min(2*minGap, units.MaxDuration) }
 
 func payload(f, fd *field) (int, []byte) {
 	length, data := f.get("length"), f.get("data")

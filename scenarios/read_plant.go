@@ -1,19 +1,21 @@
 package scenarios
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
 	"canopy/internal/units"
 	"canopy/internal/yamltree"
+	"canopy/plant"
 )
 
 var defaultDetector = Detector{Kind: DetectorChi2, FalseAlarm: 1e-6, Margin: 1e-5, Window: 10, Shift: 1}
 
 // physics reads a loop's plant and all that needs one.
 func (r *reader) physics(f *field, l *Loop, sensors *names) {
-	plant := f.get("plant")
-	if !plant.meant() {
+	model := f.get("plant")
+	if !model.meant() {
 		for _, key := range []string{"control", "detector", "limits", "attack", "published"} {
 			if orphan := f.get(key); orphan.given() {
 				orphan.atKey().fail("%s needs a plant, and this loop has none; add plant, or remove %[1]s", key)
@@ -24,12 +26,12 @@ func (r *reader) physics(f *field, l *Loop, sensors *names) {
 	}
 	before := r.mistakes
 	states := newNames("state")
-	l.Plant = readPlant(plant, states, size{len(l.Sensors), "sensor"})
+	l.Plant = readPlant(model, states, size{len(l.Sensors), "sensor"})
 	l.Control = readControl(f.get("control"), l.Plant)
 	l.Detector = readDetector(f.get("detector"))
-	if r.mistakes == before && good(plant) && l.Period > 0 && len(l.Sensors) > 0 {
+	if r.mistakes == before && good(model) && l.Period > 0 && len(l.Sensors) > 0 {
 		if _, err := l.Design(); err != nil {
-			plant.atKey().fail("loop %q: %v", l.Name, err)
+			model.atKey().fail("loop %q: %v", l.Name, err)
 		}
 	}
 	l.Limits = readLimits(f.get("limits"), states)
@@ -100,7 +102,10 @@ func readDetector(f *field) Detector {
 		FalseAlarm: falseAlarm.number(defaultDetector.FalseAlarm, probability),
 		Margin:     margin.number(defaultDetector.Margin, probability),
 		Window:     f.get("window").count(defaultDetector.Window, 1, maxWindow),
-		Shift:      f.get("shift").number(defaultDetector.Shift, interval{0.01, maxShift, "from 0.01 to 100"}),
+		Shift:      f.get("shift").number(defaultDetector.Shift, interval{plant.MinShift, plant.MaxShift, fmt.Sprintf("from %g to %g", plant.MinShift, plant.MaxShift)}),
+	}
+	if d.Kind.sequential() && d.FalseAlarm < plant.MinSequentialFalseAlarm {
+		falseAlarm.fail("%s cannot be calibrated for so few alarms; use %g or more", d.Kind, plant.MinSequentialFalseAlarm)
 	}
 	if good(falseAlarm, margin) && d.FalseAlarm+d.Margin >= 1 {
 		margin.fail("false_alarm %g and margin %g add up to certain alarm; keep their sum below 1", d.FalseAlarm, d.Margin)

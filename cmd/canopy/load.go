@@ -6,13 +6,19 @@ import (
 	"canopy/scenarios"
 )
 
-// loadScenario reads the command's one argument, a file or a built-in, and prints its warnings.
+// loadScenario reads the command's one argument, a file, a built-in or "-" for standard
+// input, and prints its warnings.
 func loadScenario(c *cli.Context) (*scenarios.Document, error) {
 	name, err := oneArgument(c)
 	if err != nil {
 		return nil, err
 	}
-	doc, err := scenarios.Load(name)
+	var doc *scenarios.Document
+	if name == "-" {
+		doc, err = scenarios.Read("stdin", c.App.Reader)
+	} else {
+		doc, err = scenarios.Load(name)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -64,7 +64,7 @@ func newApp() *cli.App {
 
 			// figures
 
-			// generate
+			generateCommand(),
 
 			// import
 
@@ -72,7 +72,7 @@ func newApp() *cli.App {
 
 			// sweep
 
-			// scenarios
+			scenariosCommand(),
 		},
 		ExitErrHandler: func(*cli.Context, error) {},
 	}

@@ -30,6 +30,7 @@ type Node struct {
 	Pos     Position
 	Text    string  // of a Scalar
 	Quoted  bool    // the Scalar is text, whatever it looks like
+	Flow    bool    // the Map or List is written in brackets
 	Entries []Entry // of a Map
 	Items   []*Node // of a List
 }
@@ -54,6 +55,77 @@ func (n *Node) index(key string) int {
 		return -1
 	}
 	return slices.IndexFunc(n.Entries, func(e Entry) bool { return e.Key == key })
+}
+
+// With returns a copy of a mapping in which key has that value, or is gone if the
+// value is nil. Any other node, and nil, counts as an empty mapping.
+func (n *Node) With(key string, value *Node) *Node {
+	c := &Node{Kind: Map, Flow: true}
+	if n != nil && n.Kind == Map {
+		c = &Node{Kind: Map, Flow: n.Flow, Pos: n.Pos, Entries: slices.Clone(n.Entries)}
+	}
+	switch i := c.index(key); {
+	case i >= 0 && value == nil:
+		c.Entries = slices.Delete(c.Entries, i, i+1)
+	case i >= 0:
+		c.Entries[i].Value = value
+	case value != nil:
+		c.Entries = append(c.Entries, Entry{Key: key, Value: value})
+	}
+	return c
+}
+
+// WithItems returns a list in the place and style of n.
+func (n *Node) WithItems(items []*Node) *Node {
+	return &Node{Kind: List, Flow: n.Flow, Pos: n.Pos, Items: items}
+}
+
+// Equal reports whether two trees hold the same text, in any style and order of keys.
+func Equal(a, b *Node) bool {
+	if a == b || a == nil || b == nil {
+		return a == b
+	}
+	if a.Kind != b.Kind || a.Text != b.Text || len(a.Entries) != len(b.Entries) {
+		return false
+	}
+	for i, e := range a.Entries {
+		other := b.Entries[i].Value
+		if b.Entries[i].Key != e.Key {
+			other = b.Get(e.Key)
+		}
+		if !Equal(e.Value, other) {
+			return false
+		}
+	}
+	return slices.EqualFunc(a.Items, b.Items, Equal)
+}
+
+// Patch makes in n the changes that turn before into after, and keeps the rest of it.
+func Patch(n, before, after *Node) *Node {
+	switch {
+	case Equal(before, after):
+		return n
+	case before == nil || after == nil || before.Kind != after.Kind:
+	case after.Kind == Map:
+		for _, e := range before.Entries {
+			if after.Get(e.Key) == nil {
+				n = n.With(e.Key, nil)
+			}
+		}
+		for _, e := range after.Entries {
+			if old := n.Get(e.Key); !Equal(before.Get(e.Key), e.Value) {
+				n = n.With(e.Key, Patch(old, before.Get(e.Key), e.Value))
+			}
+		}
+		return n
+	case after.Kind == List && n != nil && len(n.Items) == len(after.Items) && len(before.Items) == len(after.Items):
+		items := make([]*Node, len(n.Items))
+		for i := range items {
+			items[i] = Patch(n.Items[i], before.Items[i], after.Items[i])
+		}
+		return n.WithItems(items)
+	}
+	return after
 }
 
 // Error is a mistake in the text. Its Message gives the cause and a remedy.

@@ -93,3 +93,24 @@ func (b *builder) node(from ast.Node) *Node {
 	}
 	return n
 }
+
+// Value reads a value that belongs to no file, such as one from the command line.
+func Value(text string) (*Node, *Error) {
+	file, err := Parse([]byte(text))
+	if err != nil {
+		return nil, err
+	}
+	var unplace func(*Node)
+	unplace = func(n *Node) {
+		n.Pos = Position{}
+		for i := range n.Entries {
+			n.Entries[i].Pos = Position{}
+			unplace(n.Entries[i].Value)
+		}
+		for _, item := range n.Items {
+			unplace(item)
+		}
+	}
+	unplace(file.Root)
+	return file.Root, nil
+}

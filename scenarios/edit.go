@@ -1,0 +1,126 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"canopy/internal/suggest"
+	"canopy/internal/yamltree"
+)
+
+// Completed returns the document's text, changed only where s differs from its scenario.
+func (d *Document) Completed(s *Scenario) ([]byte, error) {
+	return Marshal(s)
+}
+
+// Setting is a new value for one place in a scenario; see [Document.With].
+type Setting struct{ Path, Value string }
+
+// With returns a copy of the document with one value changed, validated as a file is.
+// It is safe to call from several goroutines.
+//
+// The path is keys joined by dots, such as "bus.bitrate" or "loops.acc.auth.every". An item
+// of a list goes by its name, or else its index from 0, and * stands for every item or key.
+// A missing key is created. The value is YAML: "500k", "{every: 5, block: 2}", or "null" to remove the key.
+func (d *Document) With(path, value string) (*Document, error) {
+	return d.WithAll(Setting{path, value})
+}
+
+// WithAll is [Document.With] for several values, which need to be valid only together.
+func (d *Document) WithAll(settings ...Setting) (*Document, error) {
+	root := d.root
+	for _, s := range settings {
+		value, syntax := yamltree.Value(s.Value)
+		if syntax != nil {
+			return nil, Problems{{File: d.Name, Key: s.Path, Message: fmt.Sprintf("the value %s: %s", quote(s.Value), syntax.Message)}}
+		}
+		if value.Kind == yamltree.Null {
+			value = nil
+		}
+		var err error
+		if root, err = set(root, s.Path, value); err != nil {
+			return nil, Problems{{File: d.Name, Key: s.Path, Message: err.Error()}}
+		}
+	}
+	return d.read(root)
+}
+
+// set returns a copy of n with the value at the path replaced, or removed if it is nil.
+func set(n *node, path string, value *node) (*node, error) {
+	isList := n != nil && n.Kind == yamltree.List
+	labels := childLabels(n)
+	step, rest, last := firstStep(path, labels)
+	replace := func(child *node) (*node, error) {
+		if last || child == nil && value == nil {
+			return value, nil
+		}
+		return set(child, rest, value)
+	}
+
+	var chosen []int
+	for i, label := range labels {
+		if step == "*" || step == label {
+			chosen = append(chosen, i)
+		}
+	}
+	if i, err := strconv.Atoi(step); chosen == nil && isList && err == nil && 0 <= i && i < len(labels) {
+		chosen = []int{i}
+	}
+	switch {
+	case step == "":
+		return nil, fmt.Errorf("the path has an empty step; write one such as bus.bitrate")
+	case chosen == nil && step == "*":
+		return nil, fmt.Errorf("* matches nothing here; check the path before it")
+	case chosen == nil && isList:
+		return nil, fmt.Errorf("the list has no item %s; %s", quote(step), suggest.Remedy(step, labels))
+	case chosen == nil:
+		chosen, labels = []int{0}, []string{step}
+	}
+
+	var err error
+	if isList {
+		items := slices.Clone(n.Items)
+		for _, i := range chosen {
+			if items[i], err = replace(items[i]); err != nil {
+				return nil, err
+			}
+		}
+		return n.WithItems(slices.DeleteFunc(items, func(item *node) bool { return item == nil })), nil
+	}
+	for _, i := range chosen {
+		child, err := replace(n.Get(labels[i]))
+		if err != nil {
+			return nil, err
+		}
+		n = n.With(labels[i], child)
+	}
+	return n, nil
+}
+
+// childLabels returns what a path calls each entry or item of n.
+func childLabels(n *node) []string {
+	if n == nil {
+		return nil
+	}
+	var labels []string
+	for _, e := range n.Entries {
+		labels = append(labels, e.Key)
+	}
+	for i, item := range n.Items {
+		labels = append(labels, itemLabel(item, i))
+	}
+	return labels
+}
+
+// firstStep cuts a path at its first dot, unless that is part of one of the labels.
+func firstStep(path string, labels []string) (step, rest string, last bool) {
+	step, _, _ = strings.Cut(path, ".")
+	for _, label := range labels {
+		if len(label) > len(step) && strings.HasPrefix(path+".", label+".") {
+			step = label
+		}
+	}
+	return step, strings.TrimPrefix(path[len(step):], "."), step == path
+}
