@@ -1,0 +1,135 @@
+package demand
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// Verdict is the answer of a check.
+type Verdict string
+
+// The verdicts.
+const (
+	Schedulable   Verdict = "schedulable"   // no deadline can be missed
+	Unschedulable Verdict = "unschedulable" // the test fails
+	Undecided     Verdict = "undecided"     // the exact test is too long, and the safe one fails
+)
+
+// and combines the verdicts of two parts. One failure settles the whole.
+func (v Verdict) and(w Verdict) Verdict {
+	if v == Schedulable || w == Unschedulable {
+		return w
+	}
+	return v
+}
+
+// Method names the test that a resource's verdict rests on.
+type Method string
+
+// The methods.
+const (
+	MethodDemand       Method = "demand"        // EDF, every interval
+	MethodOffsetFree   Method = "offset-free"   // EDF, a safe bound for hyperperiods too long to run through
+	MethodLoad         Method = "load"          // EDF, a load over 1
+	MethodResponseTime Method = "response-time" // fixed priority
+)
+
+// Report is the result of [Check]. Its JSON is that of `canopy check --json`.
+type Report struct {
+	Verdict Verdict `json:"verdict"`
+	// Precedence says where a loop's windows are out of order.
+	Precedence []Violation `json:"precedence"`
+	// Resources holds the ECUs in file order, then the bus if anything is sent.
+	Resources []Resource `json:"resources"`
+	// Tasks and Messages hold what runs under fixed priority, in file order.
+	Tasks    []Response `json:"tasks,omitempty"`
+	Messages []Response `json:"messages,omitempty"`
+	// Notes say what the proof assumes.
+	Notes []string `json:"notes"`
+}
+
+// MarshalJSON adds "schedulable", which is true only when that is proven.
+func (r Report) MarshalJSON() ([]byte, error) {
+	type fields Report
+	return json.Marshal(struct {
+		Schedulable bool `json:"schedulable"`
+		fields
+	}{r.Verdict == Schedulable, fields(r)})
+}
+
+// Violation is a broken rule on a loop's windows.
+type Violation struct {
+	Loop    string `json:"loop"`
+	Problem string `json:"problem"`
+}
+
+// Resource is the verdict on one ECU or the bus.
+type Resource struct {
+	Name    string  `json:"name"`
+	Bus     bool    `json:"bus"`
+	Verdict Verdict `json:"verdict"`
+	Method  Method  `json:"method"`
+	// Load is the share of time in use, at worst-case costs.
+	Load float64 `json:"load"`
+	// Slack is the least time to spare: of any interval under EDF, before any
+	// deadline under fixed priority. Under [MethodOffsetFree] it is a lower bound.
+	// It is nil if there is no deadline, or no bound.
+	Slack *time.Duration `json:"least_slack_ns"`
+	// Overload is why an EDF resource fails. It is nil if a load just over 1
+	// takes too long to show.
+	Overload *Overload `json:"overload,omitempty"`
+}
+
+// Overload is an interval that is shorter than Demand + Blocking.
+type Overload struct {
+	From   time.Duration `json:"from_ns"`
+	To     time.Duration `json:"to_ns"`
+	Demand time.Duration `json:"demand_ns"`
+	// Blocking is the longest frame, which may have just begun. It is 0 on an ECU.
+	Blocking time.Duration `json:"blocking_ns"`
+	// Jobs holds up to 1,000 of the interval's JobCount jobs, by release.
+	Jobs     []Job `json:"jobs"`
+	JobCount int   `json:"job_count"`
+}
+
+// Job is one job or frame in an overloaded interval.
+type Job struct {
+	Name     string        `json:"name"`
+	Index    int           `json:"index"`       // the instance, from 0
+	Release  time.Duration `json:"release_ns"`  // the latest, with jitter
+	Deadline time.Duration `json:"deadline_ns"` // from time zero
+	Cost     time.Duration `json:"cost_ns"`
+	Signed   bool          `json:"signed"`
+}
+
+// Response is the worst response time of a task or message under fixed priority.
+type Response struct {
+	Name     string
+	Resource string
+	Verdict  Verdict
+	// Worst counts from the release without jitter. It is 0 if Endless.
+	Worst time.Duration
+	// Endless says that the busy period has no end.
+	Endless bool
+	// Partial says that the busy period was too long to follow: Worst is the worst seen.
+	Partial  bool
+	Deadline time.Duration // 0 for a sporadic message
+}
+
+// MarshalJSON writes null as the worst response only for an endless busy period.
+func (r Response) MarshalJSON() ([]byte, error) {
+	out := struct {
+		Name     string         `json:"name"`
+		Verdict  Verdict        `json:"verdict"`
+		Worst    *time.Duration `json:"worst_response_ns"`
+		Partial  bool           `json:"partial,omitempty"`
+		Deadline *time.Duration `json:"deadline_ns"`
+	}{Name: r.Name, Verdict: r.Verdict, Partial: r.Partial}
+	if !r.Endless {
+		out.Worst = &r.Worst
+	}
+	if r.Deadline > 0 {
+		out.Deadline = &r.Deadline
+	}
+	return json.Marshal(out)
+}

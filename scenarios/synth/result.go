@@ -1,0 +1,79 @@
+package synth
+
+import (
+	"time"
+
+	"canopy/scenarios"
+)
+
+// Verdict is the answer of a synthesis.
+type Verdict string
+
+// The verdicts.
+const (
+	Solved     Verdict = "solved"     // here is a schedule that passes the check
+	Infeasible Verdict = "infeasible" // proven: no schedule passes the check
+	Undecided  Verdict = "undecided"  // neither was found
+)
+
+// Stop says what cut a synthesis short. It is empty if nothing did.
+type Stop string
+
+// The stops.
+const (
+	StopTimeLimit   Stop = "time-limit"
+	StopInterrupted Stop = "interrupted" // the context ended
+)
+
+// Result is the outcome of [Solve].
+type Result struct {
+	Verdict Verdict
+	// Scenario is the completed copy if the verdict is Solved, and otherwise nil.
+	Scenario *scenarios.Scenario
+	// Reason is the proof if the verdict is Infeasible, and the bottleneck if it is Undecided.
+	Reason string
+	// Value is the schedule's objective, and no schedule that passes the check has
+	// less than Bound. Both are 0 under ObjectiveFeasible.
+	Value, Bound time.Duration
+	// Stopped may be set on a Solved result too, which is then the best so far.
+	Stopped Stop
+	// Models holds the size of each MILP that was solved, one for each stage.
+	Models []Model
+}
+
+// Gap returns the share of Value that a better schedule could at most save.
+func (r *Result) Gap() float64 {
+	if r.Value <= 0 {
+		return 0
+	}
+	return float64(r.Value-r.Bound) / float64(r.Value)
+}
+
+// Model is the size of a MILP before and after its complexity reduction.
+type Model struct {
+	Name          string
+	Before, After ModelSize
+}
+
+// ModelSize counts the parts of a MILP.
+type ModelSize struct {
+	Variables, Rows int
+}
+
+// of returns the objective's value for a complete scenario.
+func (o Objective) of(s *scenarios.Scenario) time.Duration {
+	var sum time.Duration
+	for i := range s.Loops {
+		l := &s.Loops[i]
+		switch o {
+		case ObjectiveMessageDeadlines:
+			for j := range l.Sensors {
+				sum += l.Sensors[j].Frame.Deadline.Value
+			}
+		case ObjectiveLatency:
+			controller := l.Controller.Task.Window
+			sum += controller.Offset.Value + controller.Deadline.Value - l.Sensors[0].Task.Offset.Value
+		}
+	}
+	return sum
+}
