@@ -92,3 +92,25 @@ type Miss struct {
 	Release  time.Duration `json:"release_ns"`
 	Deadline time.Duration `json:"deadline_ns"` // absolute
 }
+
+// merge returns one Observer that calls them all. A field stays nil if nobody listens.
+func merge(observers []Observer) Observer {
+	var all Observer
+	for _, o := range observers {
+		all = Observer{
+			Start: both(all.Start, o.Start), Slice: both(all.Slice, o.Slice), Frame: both(all.Frame, o.Frame),
+			Sample: both(all.Sample, o.Sample), Miss: both(all.Miss, o.Miss), Progress: both(all.Progress, o.Progress),
+		}
+	}
+	return all
+}
+
+func both[T any](first, second func(T)) func(T) {
+	switch {
+	case first == nil:
+		return second
+	case second == nil:
+		return first
+	}
+	return func(v T) { first(v); second(v) }
+}

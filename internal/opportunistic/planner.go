@@ -1,0 +1,192 @@
+// Package opportunistic decides which extra blocks get a MAC.
+//
+// The choice is made in rounds, on worst-case timelines of the bus and the
+// ECUs. It depends on no payload bit and no random draw, so all ECUs can make
+// it alike, and an attacker can know it in advance.
+package opportunistic
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"canopy/internal/tourney"
+	"canopy/internal/workload"
+	"canopy/scenarios"
+)
+
+// Patience is the most periods that an extra block may take from its last
+// sample to its verification, on the worst-case timelines.
+const Patience = 16
+
+const (
+	longestWait = time.Second // cuts Patience short for slow loops
+	// A round spans whole cycles of the slowest policy, at least shortestRound,
+	// so that candidates of all loops meet. The two caps bound its work.
+	shortestRound = 200 * time.Millisecond
+	longestRound  = 2 * time.Second
+	roundSamples  = 256
+)
+
+// Planner plans on demand, as far ahead as any Loop is asked.
+type Planner struct {
+	// Loops is by the scenario's loops, and nil for one with nothing to add.
+	Loops []*Loop
+
+	policy    scenarios.OpportunisticPolicy
+	budget    float64
+	frame     time.Duration
+	timelines []*timeline
+	contest   tourney.Tree // each loop's best candidate
+	bookings  []booking
+
+	start, length time.Duration // of the next round
+	lookahead     time.Duration
+	spent         time.Duration // bus time, and budget that lapsed unused
+	dearest       time.Duration
+}
+
+type booking struct {
+	on       *timeline
+	from, to time.Duration
+}
+
+// New returns the planner of a complete scenario that has an opportunistic section.
+func New(ctx context.Context, s *scenarios.Scenario, w *workload.Workload, bound Bound) (*Planner, error) {
+	p := &Planner{
+		Loops: make([]*Loop, len(s.Loops)), contest: tourney.New(len(s.Loops)),
+		policy: s.Opportunistic.Policy, budget: s.Opportunistic.Budget, frame: w.Blocking,
+	}
+	resources := map[int]*timeline{}
+	on := func(ecu int) *timeline {
+		if resources[ecu] == nil {
+			resources[ecu] = newTimeline(demandsOn(w, ecu))
+			p.timelines = append(p.timelines, resources[ecu])
+		}
+		return resources[ecu]
+	}
+	cycle, limit := time.Duration(1), longestRound
+	for i := range s.Loops {
+		spec, parts := &s.Loops[i], &w.Loops[i]
+		if parts.Policy.Every == parts.Policy.Block {
+			continue
+		}
+		l := &Loop{planner: p, policy: parts.Policy, phase: w.Phase(i), period: spec.Period, weight: spec.Weight}
+		l.addWork(w, parts, on)
+		var err error
+		switch p.policy {
+		case scenarios.PolicyReward:
+			l.curve, err = newCurve(ctx, spec, parts.Policy.Every/2, bound)
+		case scenarios.PolicyMarginal:
+			l.curve, err = newCurve(ctx, spec, parts.Policy.Every, bound)
+		}
+		if err != nil {
+			return nil, err
+		}
+		p.Loops[i] = l
+		period := min(l.period, longestRound)
+		cycle, limit = max(cycle, time.Duration(l.policy.Every)*period), min(limit, roundSamples*period)
+		p.lookahead, p.dearest = max(p.lookahead, l.patience()), max(p.dearest, l.sending.cost)
+	}
+	p.length = min((shortestRound+cycle-1)/cycle*cycle, limit)
+	return p, nil
+}
+
+// demandsOn lists the load of an ECU, or of the bus for None. Sporadic frames
+// count at their least gap.
+func demandsOn(w *workload.Workload, ecu int) []*workload.Demand {
+	var demands []*workload.Demand
+	if ecu != workload.None {
+		for _, t := range w.ECUs[ecu].Tasks {
+			demands = append(demands, &w.Tasks[t].Demand)
+		}
+		return demands
+	}
+	for i := range w.Streams {
+		if s := &w.Streams[i]; s.Kind.HasDeadline() || s.Kind == workload.Sporadic {
+			demands = append(demands, &s.Demand)
+		}
+	}
+	return demands
+}
+
+func (l *Loop) addWork(w *workload.Workload, parts *workload.Loop, on func(ecu int) *timeline) {
+	l.sending.on = on(workload.None)
+	for _, sensor := range parts.Sensors {
+		task := &w.Tasks[sensor.Task]
+		i := slices.IndexFunc(l.signing, func(s work) bool { return s.on == on(task.ECU) })
+		if i < 0 {
+			i, l.signing = len(l.signing), append(l.signing, work{on: on(task.ECU)})
+		}
+		l.signing[i].cost += task.BlockCost()
+		l.sending.cost += w.Streams[sensor.Extra].Cost
+	}
+	controller := &w.Tasks[parts.Controller]
+	l.verifying = work{on(controller.ECU), controller.Offset - l.phase, controller.BlockCost()}
+}
+
+// round lets the candidates of the next stretch of time compete, best first.
+//
+// A ranked policy spends only what the budget earned before the round, so no
+// prefix of a run passes it, and when the best candidate is too dear it saves
+// up. First-come spends what was earned by each candidate's own time.
+func (p *Planner) round() {
+	start, end := p.start, p.start+p.length
+	p.start = end
+	for _, t := range p.timelines {
+		t.slide(start, end+p.lookahead)
+	}
+	p.spent = max(p.spent, p.earned(start-p.length)-p.dearest)
+	for i, l := range p.Loops {
+		if l != nil {
+			l.nominate(end)
+			p.enter(i)
+		}
+	}
+	for {
+		key, i := p.contest.Min()
+		if key == tourney.Empty {
+			return
+		}
+		l := p.Loops[i]
+		k, paidBy := l.candidates[l.best], start
+		if p.policy == scenarios.PolicyFirstCome {
+			paidBy = l.instant(k)
+		}
+		affordable := p.budget >= 1 || p.spent+l.sending.cost <= p.earned(paidBy)
+		if !affordable && p.policy != scenarios.PolicyFirstCome {
+			return
+		}
+		if affordable && l.reserve(k) {
+			p.spent += l.sending.cost
+			l.blocks = slices.Insert(l.blocks, l.from(k), block{k, l.rank(k)})
+		}
+		l.candidates = slices.Delete(l.candidates, l.best, l.best+1)
+		p.enter(i)
+	}
+}
+
+func (p *Planner) earned(by time.Duration) time.Duration {
+	return time.Duration(p.budget * float64(by))
+}
+
+// enter puts a loop's best candidate into the contest: the highest rank, and
+// among those worth nothing, the earliest.
+func (p *Planner) enter(i int) {
+	l := p.Loops[i]
+	best := -1.0
+	for j, k := range l.candidates {
+		if rank := l.rank(k); rank > best {
+			best, l.best = rank, j
+		}
+	}
+	switch {
+	case best < 0:
+		p.contest.Set(i, tourney.Empty)
+	case best == 0:
+		p.contest.Set(i, int64(l.instant(l.candidates[l.best])))
+	default:
+		p.contest.Set(i, -int64(math.Float64bits(best))) // the bits of positive floats sort as they do
+	}
+}

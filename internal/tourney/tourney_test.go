@@ -1,0 +1,26 @@
+package tourney
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	_ "canopy/internal/testenv"
+)
+
+func TestMinIsTheFirstLeastKey(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		keys := slices.Repeat([]int64{Empty}, rapid.IntRange(1, 40).Draw(t, "slots"))
+		tree := New(len(keys))
+		for range 100 {
+			slot := rapid.IntRange(0, len(keys)-1).Draw(t, "slot")
+			keys[slot] = rapid.OneOf(rapid.Int64Range(-3, 3), rapid.Just[int64](Empty)).Draw(t, "key")
+			tree.Set(slot, keys[slot])
+			want := slices.Min(keys)
+			if key, at := tree.Min(); key != want || at != slices.Index(keys, want) || tree.Key(slot) != keys[slot] {
+				t.Fatalf("Min of %v = %d in slot %d", keys, key, at)
+			}
+		}
+	})
+}

@@ -1,0 +1,54 @@
+package sim
+
+// sign makes each sensor's MAC over what it measured in the block that r closes.
+func (l *loop) sign(r *record) {
+	for i := range l.sensors {
+		l.block = l.block[:0]
+		for k := r.k - l.policy.Block + 1; k <= r.k; k++ {
+			l.block = append(l.block, l.record(k).readings[i].measured...)
+		}
+		r.readings[i].mac.made = l.sensors[i].signer.Sign(r.k, l.block)
+	}
+}
+
+// verify checks each sensor's MAC against what the controller received of the
+// block that r closes. A block that lost a frame proves nothing either way, but
+// one sensor's bad MAC is an attack whatever became of the others.
+func (l *loop) verify(r *record) {
+	whole := true
+	for i := range l.sensors {
+		if !l.gather(r, i) {
+			whole = false
+		} else if !l.sensors[i].signer.Verify(r.k, l.block, r.readings[i].mac.received) {
+			r.macFailed = true
+		}
+	}
+	if r.macFailed {
+		l.result.MACFailures++
+	} else if !whole {
+		l.unverifiable(r)
+		return
+	}
+	if l.blocks++; l.blocks == 1 {
+		l.firstBlock = r.k
+	}
+	l.firstBlock, l.lastBlock = min(l.firstBlock, r.k), max(l.lastBlock, r.k)
+}
+
+// gather collects one sensor's received payloads, and reports whether they and their MAC are all there.
+func (l *loop) gather(last *record, sensor int) bool {
+	l.block = l.block[:0]
+	for k := last.k - l.policy.Block + 1; k <= last.k; k++ {
+		r := l.record(k)
+		if r == nil || !r.readings[sensor].arrived {
+			return false
+		}
+		l.block = append(l.block, r.readings[sensor].received...)
+	}
+	return last.readings[sensor].mac.arrived
+}
+
+func (l *loop) unverifiable(r *record) {
+	r.unverifiable = true
+	l.result.Unverifiable++
+}

@@ -1,0 +1,37 @@
+package sim
+
+import "time"
+
+func (s *system) layout() *Layout {
+	var l Layout
+	for i := range s.workload.ECUs {
+		l.ECUs = append(l.ECUs, s.workload.ECUs[i].Name)
+	}
+	for i := range s.workload.Tasks {
+		l.Tasks = append(l.Tasks, s.workload.Tasks[i].Name)
+	}
+	for i := range s.workload.Streams {
+		l.Messages = append(l.Messages, s.workload.Streams[i].Name)
+	}
+	return &l
+}
+
+func (s *system) share(busy time.Duration) float64 { return float64(busy) / float64(s.end) }
+
+// result stops every part at the end of the run.
+func (s *system) result() *Result {
+	r := &Result{
+		Version: ResultVersion, Scenario: s.scenario.Name, Seed: s.scenario.Seed, Duration: s.end,
+		ECUs: make([]ECUResult, len(s.processors)), Tasks: make([]StreamResult, len(s.tasks)),
+		Messages: make([]StreamResult, len(s.bus.streams)), Loops: make([]LoopResult, len(s.loops)),
+	}
+	for i := range s.processors {
+		s.stopProcessor(&s.processors[i], r)
+	}
+	s.bus.stop(r)
+	for i, l := range s.loops {
+		r.Loops[i] = l.stop()
+	}
+	r.First = s.firstMiss
+	return r
+}

@@ -1,0 +1,159 @@
+package sim
+
+import (
+	"encoding/binary"
+	"maps"
+	"math"
+	"time"
+
+	"canopy/attack"
+	"canopy/internal/closedloop"
+	"canopy/internal/seeds"
+	"canopy/plant"
+	"canopy/scenarios"
+)
+
+// control is the arithmetic of a loop that has a plant, and the attack on it.
+type control struct {
+	spec                   *scenarios.Loop
+	pair                   *closedloop.Pair
+	attacker               attack.Attacker // nil: none
+	detector, twinDetector plant.Detector
+	values                 []float64 // scratch, by sensor
+
+	attackStart           time.Duration
+	tampered              bool // some reading has been changed
+	errors, peak, squares []float64
+	attackSamples, alarms int
+	caught                *Detection
+	divergedAt            *time.Duration
+}
+
+func newControl(seed seeds.Seed, spec *scenarios.Loop, phase time.Duration, cover attack.Coverage, options Options) (*control, error) {
+	design, err := spec.Design()
+	if err != nil {
+		return nil, err
+	}
+	states := len(spec.Plant.States)
+	c := &control{
+		spec: spec, values: make([]float64, len(spec.Sensors)),
+		errors: make([]float64, states), peak: make([]float64, states), squares: make([]float64, states),
+		pair: closedloop.New(design.Model, design.Kalman, design.Gain, spec.Plant.Initial,
+			seed.Rand("process noise", spec.Name), seed.Rand("sensor noise", spec.Name)),
+	}
+	newDetector := spec.NewDetector
+	if own := options.Detectors[spec.Name]; own != nil {
+		newDetector = own
+	}
+	c.detector, c.twinDetector = newDetector(), newDetector()
+	if own := options.Attackers[spec.Name]; own != nil {
+		c.attacker = own(cover)
+		return c, nil
+	}
+	if spec.Attack != nil {
+		c.attackStart = spec.Attack.Start
+	}
+	c.attacker, err = spec.NewAttacker(design, cover, phase)
+	return c, err
+}
+
+// measure fills in what the sensors read and what the attacker makes of it.
+// Once the plant has diverged, its last readings repeat.
+func (c *control) measure(r *record) {
+	truth := c.pair.Attacked.Reading
+	if c.divergedAt == nil {
+		c.pair.Measure()
+	}
+	copy(c.values, truth)
+	if c.attacker != nil && c.divergedAt == nil {
+		c.attacker.Tamper(r.k, c.values)
+	}
+	for i := range r.readings {
+		measured, sent := math.Float64bits(truth[i]), math.Float64bits(c.values[i])
+		binary.BigEndian.PutUint64(r.readings[i].measured, measured)
+		binary.BigEndian.PutUint64(r.readings[i].sent, sent)
+		r.tampered = r.tampered || sent != measured
+	}
+	c.tampered = c.tampered || r.tampered
+}
+
+// update runs the filter and the detector on what was received, and completes
+// the sample. It reports false once the plant has diverged.
+func (c *control) update(r *record, sample *Sample, decided time.Duration) bool {
+	if c.divergedAt != nil {
+		return false
+	}
+	attacked, twin := &c.pair.Attacked, &c.pair.Twin
+	// The twin loses the same frames, but its MACs never fail.
+	twinAlarm := r.complete && c.twinDetector.Observe(twin.Update(twin.Reading))
+	if !sample.Missing {
+		for i := range c.values {
+			c.values[i] = math.Float64frombits(binary.BigEndian.Uint64(r.readings[i].received))
+		}
+		statistic := attacked.Update(c.values)
+		if sample.Statistic = statistic; !(statistic < math.MaxFloat64) {
+			sample.Statistic = math.MaxFloat64
+		}
+		sample.Alarm = c.detector.Observe(sample.Statistic)
+	}
+	if sample.Alarm {
+		c.alarms++
+		if !twinAlarm {
+			c.catch(ByDetector, r.k, decided)
+		}
+	}
+	if c.diverges(r.at) {
+		return false
+	}
+	c.pair.AttackError(c.errors)
+	if r.at >= c.attackStart {
+		c.attackSamples++
+		for i, e := range c.errors {
+			c.peak[i] = max(c.peak[i], math.Abs(e))
+			c.squares[i] += e * e
+		}
+	}
+	sample.State, sample.Estimate, sample.Command, sample.AttackError = attacked.State, attacked.Estimate, attacked.Command, c.errors
+	return true
+}
+
+func (c *control) advance(held bool, to time.Duration) {
+	c.pair.Advance(held)
+	c.diverges(to)
+}
+
+func (c *control) diverges(at time.Duration) bool {
+	if c.pair.Diverged() {
+		c.divergedAt = new(at)
+	}
+	return c.divergedAt != nil
+}
+
+// catch records the first detection of an attack, during sample k.
+func (c *control) catch(by Means, k int, at time.Duration) {
+	if c.caught == nil && c.tampered {
+		c.caught = &Detection{By: by, At: at, Sample: k, PeakError: c.byState(c.peak)}
+	}
+}
+
+func (c *control) byState(values []float64) map[string]float64 {
+	named := make(map[string]float64, len(values))
+	for i, state := range c.spec.Plant.States {
+		named[state] = values[i]
+	}
+	return named
+}
+
+func (c *control) report(r *LoopResult) {
+	rms := make([]float64, len(c.squares))
+	for i, sum := range c.squares {
+		rms[i] = min(math.Sqrt(sum/float64(max(c.attackSamples, 1))), c.peak[i])
+	}
+	r.Alarms, r.Caught, r.DivergedAt = c.alarms, c.caught, c.divergedAt
+	r.PeakAttackError, r.RMSAttackError = c.byState(c.peak), c.byState(rms)
+	maps.Copy(r.Limits, c.spec.Limits)
+	r.WithinLimits = c.divergedAt == nil
+	for state, limit := range r.Limits {
+		r.WithinLimits = r.WithinLimits && r.PeakAttackError[state] <= limit
+	}
+}
