@@ -182,8 +182,8 @@ func withErrors(errors, duration string) string {
 }
 
 func TestErrorsComeAtTheirRateAndFramesAreSentAgain(t *testing.T) {
-	r := play(t, withErrors("{bit_error_rate: 1e-3}", "20s")+`messages: [{name: m, id: 0, period: 2ms, length: 8, data: "0000000000000000"}]`)
-	want := 1 - math.Pow(1-1e-3, 127-3)
+	r := play(t, withErrors("{bit_error_rate: 4e-4}", "60s")+`messages: [{name: m, id: 0, period: 2ms, length: 8, data: "0000000000000000"}]`)
+	want := 1 - math.Pow(1-4e-4, 127-3)
 	if got := float64(r.Bus.ErrorFrames) / float64(len(r.frames)); math.Abs(got/want-1) > 0.08 {
 		t.Errorf("%g of attempts fail, want %g", got, want)
 	}
@@ -195,7 +195,7 @@ func TestErrorsComeAtTheirRateAndFramesAreSentAgain(t *testing.T) {
 			t.Fatalf("%+v, then %+v", f, again)
 		}
 	}
-	if r.Bus.Frames != 10000 || r.Misses != 0 {
+	if r.Bus.Frames != 30000 || r.Misses != 0 {
 		t.Errorf("%d frames, %d misses", r.Bus.Frames, r.Misses)
 	}
 }
