@@ -5,8 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
+
+	"canopy/internal/suggest"
+	"canopy/internal/units"
 )
 
 // flagsFirst moves a command's flags before its arguments, since urfave/cli
@@ -21,7 +25,7 @@ func flagsFirst(app *cli.App, args []string) []string {
 		}
 		command, commands = commands[i], commands[i].Subcommands
 	}
-	if command == nil || args[len(args)-1] == "--generate-bash-completion" {
+	if command == nil {
 		return args
 	}
 	ordered := slices.Clone(args[:at])
@@ -76,4 +80,51 @@ func printJSON[T any](c *cli.Context, v T) error {
 
 func warn(c *cli.Context, message string) {
 	fmt.Fprintln(c.App.ErrWriter, "warning:", message)
+}
+
+// noCommand shows the help, or refuses a word that is no command.
+func noCommand(c *cli.Context) error {
+	if !c.Args().Present() {
+		return cli.ShowAppHelp(c)
+	}
+	var names []string
+	for _, command := range c.App.VisibleCommands() {
+		names = append(names, command.Name)
+	}
+	return fmt.Errorf("unknown command %q; %s", c.Args().First(), suggest.Remedy(c.Args().First(), names))
+}
+
+// usageError keeps the help off standard output, and suggests the flag that was meant.
+func usageError(c *cli.Context, err error, _ bool) error {
+	if typed, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok {
+		var names []string
+		for _, f := range c.Command.VisibleFlags() {
+			names = append(names, "--"+f.Names()[0])
+		}
+		return fmt.Errorf("%s has no flag --%s; %s", c.Command.HelpName, typed, suggest.Remedy("--"+typed, names))
+	}
+	return fmt.Errorf("%w; see %s --help", err, c.Command.HelpName)
+}
+
+func explainUsageErrors(commands []*cli.Command) {
+	for _, command := range commands {
+		command.OnUsageError = usageError
+		command.HideHelpCommand = true // "help" may be a file's name
+		explainUsageErrors(command.Subcommands)
+	}
+}
+
+// durationFlag returns a flag's value, which is written as in a scenario; 0 if it has none.
+func durationFlag(c *cli.Context, name string) (time.Duration, error) {
+	if c.String(name) == "" {
+		return 0, nil
+	}
+	d, err := units.ParseDuration(c.String(name))
+	if err != nil {
+		return 0, fmt.Errorf("--%s: %w", name, err)
+	}
+	if d == 0 {
+		return 0, fmt.Errorf("--%s is zero; give a positive duration, such as 10s", name)
+	}
+	return d, nil
 }

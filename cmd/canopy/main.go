@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
@@ -73,8 +74,30 @@ func newApp() *cli.App {
 			// sweep
 
 			scenariosCommand(),
+
+			completionCommand(),
 		},
-		ExitErrHandler: func(*cli.Context, error) {},
+		Description: "Exit codes: 0 done; 1 a negative verdict; 2 bad input or usage; 3 undecided or interrupted.\n\n" +
+			"Example:\n   canopy run case-study --out out",
+		Version:                   version(),
+		Action:                    noCommand,
+		OnUsageError:              usageError,
+		ExitErrHandler:            func(*cli.Context, error) {},
+		DisableSliceFlagSeparator: true, // a value may be YAML, with commas of its own
 	}
+	explainUsageErrors(app.Commands)
 	return app
+}
+
+const release = "v0.1.0"
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				return fmt.Sprintf("%s (%.12s)", release, setting.Value)
+			}
+		}
+	}
+	return release
 }
