@@ -1,22 +1,31 @@
 package main
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/urfave/cli/v2"
 
+	"canopy/internal/dbcimport"
 	"canopy/scenarios"
 )
 
-// loadScenario reads the command's one argument, a file, a built-in or "-" for standard
-// input, and prints its warnings.
+// loadScenario reads the command's one argument, a file, a DBC file, a built-in or "-" for
+// standard input, and prints its warnings.
 func loadScenario(c *cli.Context) (*scenarios.Document, error) {
 	name, err := oneArgument(c)
 	if err != nil {
 		return nil, err
 	}
 	var doc *scenarios.Document
-	if name == "-" {
+	switch {
+	case dbcimport.IsDBC(name):
+		doc, err = loadDBC(c, name)
+	case slices.ContainsFunc(dbcFlags(), func(f cli.Flag) bool { return c.IsSet(f.Names()[0]) }):
+		err = fmt.Errorf("--bitrate, --data-bitrate and --default-period are for .dbc files; set the value in %s itself", name)
+	case name == "-":
 		doc, err = scenarios.Read("stdin", c.App.Reader)
-	} else {
+	default:
 		doc, err = scenarios.Load(name)
 	}
 	if err != nil {

@@ -67,7 +67,7 @@ func newApp() *cli.App {
 
 			generateCommand(),
 
-			// import
+			importCommand(),
 
 			frameCommand(),
 
