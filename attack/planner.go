@@ -1,0 +1,297 @@
+package attack
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/horizon"
+	"canopy/internal/linalg"
+)
+
+const (
+	// allowance is the share of α that a plan uses. The rest is for rounding, and
+	// for what earlier plans leave behind, which is at most residue each.
+	allowance = 1 - 1e-3
+	residue   = 1e-5
+
+	maxWindow = 4096    // samples in a plan, but for the wait for a block's end
+	sight     = 1 << 16 // how far ahead no covered sample means none at all
+	maxCached = 1 << 19 // numbers in all cached plans
+)
+
+// plan is an attack over one window, from zero error.
+type plan struct {
+	injections []float64 // by sample, then by sensor
+
+	// With drift, in its coordinates:
+	leaves []float64 // the error at the window's end
+	helped []float64 // what drift at the window's start adds to the plan's goal
+}
+
+// planner cuts a run into windows and finds a plan for each.
+type planner struct {
+	sys          horizon.System
+	target, stop int
+	cover        Coverage
+	writable     []int
+	drift        *drift
+
+	solver        *horizon.Solver
+	open, covered *horizon.Stage
+	handOver      *horizon.Stage // ends a window that another follows; nil if any error will do
+	finish        *horizon.Stage // ends the last one
+	stages        []*horizon.Stage
+
+	longest int   // samples in a window
+	length  int   // of the windows after the first; 0 before it
+	push    *plan // to repeat for ever, if the error never stops growing
+
+	pattern []byte // the window at hand: 1 for a covered sample, else 0
+	cache   map[string]*plan
+	cached  int
+}
+
+func newPlanner(sys horizon.System, target, stop int, cover Coverage) *planner {
+	n, m := sys.Dims()
+	return &planner{
+		sys: sys, target: target, stop: stop, cover: cover, writable: sys.Writable(),
+		solver: horizon.NewSolver(n), open: sys.Stage(sys.Writable()), covered: sys.Stage(nil),
+		longest: min(maxWindow, horizon.MaxStages(n, m)/2), cache: map[string]*plan{},
+	}
+}
+
+// next returns the plan that starts at sample from.
+func (p *planner) next(from int) *plan {
+	if p.length == 0 {
+		return p.begin(from)
+	}
+	if p.push != nil {
+		return p.push
+	}
+	last := p.read(from, p.length)
+	known := p.cache[string(p.pattern)]
+	if known != nil && !last {
+		return known
+	}
+	p.load(last)
+	fresh := p.sustain()
+	if p.cached += len(fresh.injections); p.cached > maxCached {
+		clear(p.cache)
+		p.cached = len(fresh.injections)
+	}
+	p.cache[string(p.pattern)] = fresh
+	return fresh
+}
+
+// begin decides how windows end, and returns the first plan.
+func (p *planner) begin(from int) *plan {
+	const (
+		mostGrowth = 1e6 // of an unstable mode within a plan; more would cost the plan its precision
+		pushLength = 512
+	)
+	settled := p.sys.Settled()
+	p.finish = horizon.End(settled)
+	var lasting *horizon.Modes
+	if p.endless(from) {
+		lasting = p.sys.Hidden([]*horizon.Stage{p.open})
+		p.drift = newDrift(p.sys, lasting)
+	}
+	if !p.drift.total() {
+		unwound := mat.DenseCopyOf(settled)
+		if p.drift != nil {
+			unwound.Sub(settled, linalg.Product(settled, lasting.Basis, lasting.Coords))
+		}
+		unwound.Scale(1/residue, unwound)
+		p.handOver = horizon.End(unwound)
+	}
+	if lasting == nil {
+		return p.opening(from)
+	}
+	if lasting.Growth > 1 {
+		p.longest = int(max(2, min(float64(p.longest), math.Log(mostGrowth)/math.Log(lasting.Growth))))
+	}
+	if !lasting.Moves[p.target] {
+		return p.opening(from)
+	}
+	p.length = min(pushLength, p.longest)
+	p.load(p.read(from, p.length))
+	p.push = p.strike(p.length - 1)
+	return p.push
+}
+
+// endless reports whether neither a stop nor a MAC is in sight.
+func (p *planner) endless(from int) bool {
+	if p.stop != math.MaxInt {
+		return false
+	}
+	for k := range sight {
+		if p.cover.Covered(from + k) {
+			return false
+		}
+	}
+	return true
+}
+
+// read sets the pattern to a window of at least the given length, and reports
+// whether it ends at stop. Otherwise it ends with a block if one is near, so that
+// under a periodic policy the next window looks the same.
+func (p *planner) read(from, length int) (last bool) {
+	end := from + length
+	if p.drift == nil {
+		end = p.blockEnd(end)
+	}
+	if last = p.stop-end < length/2 || p.stop <= end; last {
+		end = p.stop
+	}
+	p.pattern = p.pattern[:0]
+	for k := from; k < end; k++ {
+		var mark byte
+		if p.drift == nil && p.cover.Covered(k) {
+			mark = 1
+		}
+		p.pattern = append(p.pattern, mark)
+	}
+	return last
+}
+
+// blockEnd returns the first sample from k on that follows a block, or k if none is near.
+func (p *planner) blockEnd(k int) int {
+	for end := k; end < k+p.longest/4; end++ {
+		if p.cover.Covered(end-1) && !p.cover.Covered(end) {
+			return end
+		}
+	}
+	return k
+}
+
+// load hands the pattern to the solver.
+func (p *planner) load(last bool) {
+	p.stages = p.stages[:0]
+	for _, mark := range p.pattern {
+		p.stages = append(p.stages, [...]*horizon.Stage{p.open, p.covered}[mark])
+	}
+	switch {
+	case last:
+		p.stages = append(p.stages, p.finish)
+	case p.handOver != nil:
+		p.stages = append(p.stages, p.handOver)
+	}
+	p.solver.Load(p.stages)
+}
+
+// opening returns the shortest plan that takes the target close to its peak. It
+// doubles the run-up until a longer one gains nothing.
+func (p *planner) opening(from int) *plan {
+	const (
+		noGain    = 1.001
+		nearPeak  = 0.98
+		settledBy = 32 // a run-up shorter than this may not yet show a slow gain
+		effort    = 4000
+	)
+	type attempt struct {
+		plan  *plan
+		lead  int
+		value float64
+	}
+	var tried []attempt
+	best, growing := 0.0, true
+	for lead := 4; ; lead *= 2 {
+		lead = min(lead, p.longest/2)
+		first, past, last := p.around(from, lead)
+		p.load(last)
+		stage, value := p.solver.Peak(p.target, first, past, max(3, effort/len(p.pattern)), math.Inf(1))
+		tried = append(tried, attempt{p.strike(stage), lead, value})
+		growing = value > best*noGain
+		best = max(best, value)
+		if last || lead >= p.longest/2 || !growing && lead >= settledBy {
+			break
+		}
+		lead = max(lead, first)
+	}
+	for tried[0].value < nearPeak*best {
+		tried = tried[1:]
+	}
+	p.length = min(max(minWindow, leadsInWindow*tried[0].lead), p.longest)
+	if growing && p.drift != nil {
+		p.push = tried[0].plan
+	}
+	return tried[0].plan
+}
+
+// around reads a window with about lead samples either side of the stages
+// [first, past), which run from one block's end to the next if there are blocks.
+func (p *planner) around(from, lead int) (first, past int, last bool) {
+	if p.drift.total() {
+		return lead - 1, lead, p.read(from, lead)
+	}
+	first = p.blockEnd(from+lead) - from
+	past = p.blockEnd(from+first+1) - from
+	if last = p.read(from, past+lead); last || past == first+1 {
+		return 0, len(p.pattern), last
+	}
+	return first, past, last
+}
+
+// strike returns the plan that takes the target furthest after one stage.
+func (p *planner) strike(stage int) *plan {
+	p.solver.Aim(stage, p.target)
+	p.solver.Converge(1e-4, 0, math.Inf(1))
+	return p.record()
+}
+
+// A window's first and last samples go to building the error up and unwinding it.
+// These keep that loss to a few percent.
+const (
+	minWindow     = 240
+	leadsInWindow = 10
+)
+
+// sustain returns a plan with a high mean square of the target. That is a convex
+// function to maximise, so it climbs by solving for its tangent a few times.
+func (p *planner) sustain() *plan {
+	const (
+		powers = 6
+		rounds = 3
+	)
+	weights := make([]float64, len(p.pattern))
+	aim := func() {
+		size := floats.Norm(weights, math.Inf(1))
+		for k, w := range weights {
+			if p.solver.Goal(k)[p.target] = 0; size > 0 {
+				p.solver.Goal(k)[p.target] = w / size
+			}
+		}
+		p.solver.Start()
+	}
+	for k := range weights {
+		weights[k] = 1
+	}
+	for range powers {
+		aim()
+		for k := range weights {
+			weights[k] = math.Cbrt(p.solver.Response(k)[p.target])
+		}
+	}
+	for range rounds {
+		aim()
+		p.solver.Converge(1e-2, 0, math.Inf(1))
+		for k := range weights {
+			weights[k] = p.solver.Error(k)[p.target]
+		}
+	}
+	return p.record()
+}
+
+// record copies the solver's attack.
+func (p *planner) record() *plan {
+	_, m := p.sys.Dims()
+	found := &plan{injections: make([]float64, len(p.pattern)*m)}
+	for k := range p.pattern {
+		p.solver.Injection(found.injections[k*m:(k+1)*m], k)
+	}
+	floats.Scale(allowance, found.injections)
+	p.drift.note(found, p.solver, len(p.pattern), p.target)
+	return found
+}

@@ -1,0 +1,122 @@
+package reach
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// envelope bounds each state's error crudely but for all time. It is what a
+// proof over a finite window charges its loose ends against.
+type envelope struct {
+	edge  []float64 // at the last sample of a block
+	inner []float64 // at any sample
+}
+
+// enclose finds an envelope that reproduces itself under the claims, which bound
+// each state by errors at earlier samples only. The error starts at zero, so by
+// induction it never leaves such an envelope.
+func enclose(edge, inner []claim) (envelope, bool) {
+	const (
+		headroom = 1.05
+		rounds   = 12 // claims that need more lean on the past too much to give a useful envelope
+	)
+	env := envelope{make([]float64, len(edge)), make([]float64, len(edge))}
+	for range rounds {
+		for i, c := range edge {
+			env.edge[i] = headroom * c.under(env)
+		}
+		for i, c := range inner {
+			env.inner[i] = max(env.edge[i], headroom*c.under(env))
+		}
+		holds := floats.Sum(env.inner) < huge
+		for i := range edge {
+			holds = holds && edge[i].under(env) <= env.edge[i] && inner[i].under(env) <= env.inner[i]
+		}
+		if holds {
+			return env, true
+		}
+	}
+	return envelope{}, false
+}
+
+// huge is past any meaningful bound, and safely short of overflow.
+const huge = 1e150
+
+// findEnvelope looks further and further back until the claims enclose the error.
+func (p *problem) findEnvelope() bool {
+	n, _ := p.sys.Dims()
+	edge, inner := make([]claim, n), make([]claim, n)
+	for i := range inner {
+		// Between two blocks' ends, assume the worst: that nothing is pinned.
+		inner[i] = newClaim(n)
+		pr := newProof(p.sys)
+		pr.aim(i)
+		for range p.every - 1 {
+			pr.back(pr.carried, nil)
+			pr.raise(&inner[i])
+		}
+	}
+	for periods := 1; p.affordable(); periods *= 2 {
+		switch {
+		case p.unpinned():
+			if periods > maxCoast {
+				return false
+			}
+			for i := range edge {
+				edge[i] = p.coast(i, periods, nil).claim()
+			}
+		case periods*p.every > p.maxStages:
+			return false
+		default:
+			p.load(shape{past: periods})
+			for i := range edge {
+				p.solver.Aim(periods*p.every-1, i)
+				edge[i], _ = p.certify(periods*p.every-1, i)
+			}
+		}
+		var ok bool
+		if p.env, ok = enclose(edge, inner); ok {
+			p.memory = periods
+			return true
+		}
+	}
+	return false
+}
+
+// maxCoast is the most samples that a proof without multipliers goes back. It needs no memory.
+const maxCoast = 1 << 24
+
+// unpinned reports whether the attacker may change every reading.
+func (p *problem) unpinned() bool {
+	_, m := p.sys.Dims()
+	return p.block == 0 && len(p.writable) == m
+}
+
+// coast goes back over some samples as if nothing were pinned, or until done.
+func (p *problem) coast(state, samples int, done func(*proof) bool) *proof {
+	const stride = 16 // samples between two looks at done and at the budget
+	n, m := p.sys.Dims()
+	pr := newProof(p.sys)
+	pr.aim(state)
+	for k := 1; k <= samples; k++ {
+		pr.back(pr.carried, nil)
+		if k%stride == 0 {
+			p.work += float64(stride * (n + m + 3) * (n + m + 3))
+			if !p.affordable() || done != nil && done(pr) {
+				break
+			}
+		}
+	}
+	return pr
+}
+
+// unrestrained returns the bounds on a state when nothing is pinned, from at most
+// that many samples. Every term of the proof's cost is then reached by some attack.
+func (p *problem) unrestrained(state, samples int) (low, high float64) {
+	pr := p.coast(state, samples, func(pr *proof) bool {
+		return weigh(pr.carried, p.env.inner) <= precision*pr.cost
+	})
+	anywhere := envelope{edge: slices.Clone(p.env.inner), inner: p.env.inner}
+	return pr.cost * (1 - precision), pr.claim().under(anywhere)
+}

@@ -1,0 +1,144 @@
+package reach
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"canopy/internal/horizon"
+)
+
+const (
+	// budget is the most multiplications that one call spends on a problem: about half a minute.
+	budget = 5e10
+	// tight is the most by which High may exceed Low, as a share, in a Tight interval.
+	tight = 0.01
+)
+
+// problem is a system under a policy. Its period runs from the end of one block
+// to the end of the next.
+type problem struct {
+	ctx context.Context
+	sys horizon.System
+	policy
+	writable []int // the sensors that are free on samples that are not covered
+	ignored  []int // those that are free on covered samples too, in a relaxed problem
+
+	open      *horizon.Stage
+	period    []*horizon.Stage
+	hidden    *horizon.Modes
+	maxStages int
+
+	env      envelope
+	enclosed bool
+	memory   int      // the periods that the envelope had to look back
+	rest     *problem // the problem without the states that hidden modes move or feed
+	restAt   []int    // those that remain
+
+	solver       *horizon.Solver
+	loaded       shape
+	end          *horizon.Stage
+	past, future int     // the periods that windows have needed so far, either side of the target's
+	work         float64 // done outside the solver
+}
+
+func newProblem(ctx context.Context, sys horizon.System, pol policy, writable, ignored []int) *problem {
+	n, m := sys.Dims()
+	p := &problem{
+		ctx: ctx, sys: sys, policy: pol, writable: writable, ignored: ignored,
+		open: sys.Stage(writable), maxStages: horizon.MaxStages(n, m), solver: horizon.NewSolver(n), past: 1,
+	}
+	p.period = append(slices.Repeat([]*horizon.Stage{p.open}, p.every-p.block), slices.Repeat([]*horizon.Stage{sys.Stage(ignored)}, p.block)...)
+	if p.hidden = sys.Hidden(p.period); p.hidden != nil {
+		p.separate()
+	} else {
+		p.enclosed = p.findEnvelope()
+	}
+	return p
+}
+
+func (p *problem) affordable() bool {
+	return p.work+p.solver.Work() < budget && p.ctx.Err() == nil
+}
+
+// separate sets p.rest. A bound must not lean on an unbounded state, however
+// lightly, so it drops every state and sensor whose row has an entry for one.
+func (p *problem) separate() {
+	n, m := p.sys.Dims()
+	dropped := slices.Clone(p.hidden.Moves)
+	for range n {
+		for i := range dropped {
+			dropped[i] = dropped[i] || touches(p.sys.A, i, dropped)
+		}
+	}
+	for i, gone := range dropped {
+		if !gone {
+			p.restAt = append(p.restAt, i)
+		}
+	}
+	if len(p.restAt) == 0 || len(p.restAt) == n {
+		p.restAt = nil
+		return
+	}
+	var sensors, writable, ignored []int
+	for i := range m {
+		sensors = append(sensors, i)
+		ignore := slices.Contains(p.ignored, i) || touches(p.sys.C, i, dropped)
+		if ignore {
+			ignored = append(ignored, i)
+		}
+		if ignore || slices.Contains(p.writable, i) {
+			writable = append(writable, i)
+		}
+	}
+	sys := p.sys
+	sys.A, sys.C, sys.K = horizon.Select(sys.A, p.restAt, p.restAt), horizon.Select(sys.C, sensors, p.restAt), horizon.Select(sys.K, p.restAt, sensors)
+	p.rest = newProblem(p.ctx, sys, p.policy, writable, ignored)
+}
+
+func (p *problem) interval(state int) Interval {
+	switch {
+	case p.hidden == nil && p.enclosed:
+		low, high := p.search(state)
+		return finite(low, high, p.env.inner[state], "the search reached its limit of work, window length or precision")
+	case p.hidden == nil:
+		return unproven(p.attempt(state), "the error decays too slowly, or grows too fast between blocks, for a proof in floating point")
+	case p.hidden.Moves[state]:
+		return Interval{Low: math.Inf(1), High: math.Inf(1), Status: Unbounded, Reason: p.whyHidden()}
+	}
+	if at := slices.Index(p.restAt, state); at >= 0 {
+		part := p.rest.interval(at)
+		if len(p.rest.writable) == len(p.writable) && (p.block == 0 || len(p.rest.ignored) == len(p.ignored)) {
+			return part // no sensor that restrains the attacker was dropped
+		}
+		if !math.IsInf(part.High, 1) {
+			return finite(p.attempt(state), part.High, 0, "the proof cannot use the sensors that read an unbounded state")
+		}
+	}
+	return unproven(p.attempt(state), "it depends on unbounded states, whose effects on it cancel at best to within rounding")
+}
+
+// finite judges whether low and high met. Errors that are a tiny share of scale count as zero.
+func finite(low, high, scale float64, otherwise string) Interval {
+	const negligible = 1e-12
+	low = min(low, high)
+	if high <= low*(1+tight) || low == 0 && high <= negligible*scale {
+		return Interval{Low: low, High: high}
+	}
+	return Interval{Low: low, High: high, Status: Loose, Reason: otherwise}
+}
+
+func (p *problem) whyHidden() string {
+	mode := "a mode that does not decay"
+	if growth := p.hidden.Growth; growth > 1+1e-4 {
+		mode = fmt.Sprintf("an unstable mode (×%.5g a sample)", growth)
+	}
+	switch {
+	case p.unpinned():
+		return "no sample is authenticated, and the state follows " + mode
+	case p.block == 0:
+		return "no sample is authenticated, and the state follows " + mode + ", which the uncompromised sensors do not see"
+	}
+	return fmt.Sprintf("the state follows %s, which blocks of %d in every %d samples do not see; try another every or a longer block", mode, p.block, p.every)
+}

@@ -1,0 +1,161 @@
+package reach
+
+import (
+	"math"
+
+	"canopy/internal/horizon"
+)
+
+const (
+	// epsilon is twice the relative error of one operation. The factor of two
+	// pays for all second-order terms, and for rounding the allowances themselves.
+	epsilon = 0x1p-52
+	// underflow is more than a step can lose to gradual underflow, even under a square root.
+	underflow = 0x1p-500
+)
+
+// claim says that a state is at most cost + edgeᵀ|Δe| + innerᵀ|Δe|, where edge
+// weighs errors at the ends of blocks and inner weighs errors at any sample.
+type claim struct {
+	cost        float64
+	edge, inner []float64
+}
+
+// under returns the claim's value, rounded up, for errors inside the envelope.
+func (c claim) under(env envelope) float64 {
+	sum := c.cost + weigh(c.edge, env.edge) + weigh(c.inner, env.inner)
+	if math.IsNaN(sum) {
+		return math.Inf(1)
+	}
+	return sum * (1 + float64(2*len(c.edge)+2)*epsilon)
+}
+
+// weigh returns Σ|x|·y.
+func weigh(x, y []float64) (sum float64) {
+	for i, v := range x {
+		sum += math.Abs(v) * y[i]
+	}
+	return sum
+}
+
+// proof turns any costates p and multipliers λ into a claim. It trusts nothing
+// about them except that λ is zero on free sensors, and reads only the system's
+// own matrices. Going back over one sample uses the identity
+//
+//	pᵀΔe[k] = (λ − Kᵀp)ᵀΔz[k] + (Aᵀ(p − Cᵀλ))ᵀΔe[k−1]
+//
+// whose first term is at most α·‖λ − Kᵀp‖ in the norm of S. Where the next
+// costate differs from the second term's vector, by design or by rounding, the
+// difference goes into the claim.
+type proof struct {
+	sys   horizon.System
+	steps int
+	cost  float64
+
+	carried []float64 // the vector on the error that the proof has got back to
+	slack   []float64 // how far rounding may have moved it
+	edge    []float64
+	inner   []float64
+
+	u, uSize, x, xSize, deviation []float64
+}
+
+func newProof(sys horizon.System) *proof {
+	n, m := sys.Dims()
+	p := &proof{sys: sys}
+	for _, x := range []*[]float64{&p.carried, &p.slack, &p.edge, &p.inner, &p.x, &p.xSize} {
+		*x = make([]float64, n)
+	}
+	p.u, p.uSize = make([]float64, m), make([]float64, m)
+	for i := range m {
+		p.deviation = append(p.deviation, math.Sqrt(sys.S.At(i, i)))
+	}
+	return p
+}
+
+// begin starts from a costate at the end of a block, which the claim pays for.
+func (p *proof) begin(costate []float64) {
+	for i, v := range costate {
+		p.carried[i], p.edge[i] = v, math.Abs(v)
+	}
+}
+
+// aim adds the state to be bounded, at the sample that the proof has got back to.
+func (p *proof) aim(state int) {
+	if p.carried[state] != 0 {
+		p.slack[state] += epsilon * (math.Abs(p.carried[state]) + 1)
+	}
+	p.carried[state]++
+}
+
+// back goes back over one sample. The costate may be p.carried itself.
+func (p *proof) back(costate, multiplier []float64) {
+	n, m := len(costate), len(p.u)
+	gamma := float64(n+2*m+2) * epsilon // covers the longest chain of operations below
+	for j := range m {
+		p.u[j], p.uSize[j] = 0, 0
+	}
+	for i, v := range costate {
+		p.inner[i] += math.Abs(p.carried[i]-v) + p.slack[i]
+		p.x[i], p.xSize[i] = v, math.Abs(v)
+		accumulate(p.u, p.uSize, -v, math.Abs(v), p.sys.K.RawRowView(i))
+	}
+	for j, v := range multiplier {
+		if v != 0 {
+			p.u[j] += v
+			p.uSize[j] += math.Abs(v)
+			accumulate(p.x, p.xSize, -v, math.Abs(v), p.sys.C.RawRowView(j))
+		}
+	}
+
+	var square, size float64
+	for j, v := range p.u {
+		var sum float64
+		for l, s := range p.sys.S.RawRowView(j) {
+			sum += s * p.u[l]
+		}
+		square += v * sum
+		size += math.Abs(v) * p.deviation[j] // its square is at least |u|ᵀ|S||u|
+	}
+	p.cost += p.sys.Alpha*(math.Sqrt(max(0, square)+gamma*size*size)+gamma*weigh(p.uSize, p.deviation)) + underflow
+
+	for i := range n {
+		p.carried[i], p.slack[i] = 0, 0
+	}
+	for i, v := range p.x {
+		accumulate(p.carried, p.slack, v, gamma*p.xSize[i], p.sys.A.RawRowView(i))
+	}
+	for i := range n {
+		p.slack[i] += underflow
+	}
+	p.steps++
+}
+
+// accumulate adds a·row to sum and size·|row| to sizes.
+func accumulate(sum, sizes []float64, a, size float64, row []float64) {
+	sum, sizes = sum[:len(row)], sizes[:len(row)]
+	for j, v := range row {
+		sum[j] += a * v
+		sizes[j] += size * math.Abs(v)
+	}
+}
+
+// raise makes c at least what has been proven, if the proof has got back to the end of a block.
+func (p *proof) raise(c *claim) {
+	up := 1 + float64(p.steps+8)*epsilon // for the sums over the steps, all of positive terms
+	c.cost = max(c.cost, p.cost*up)
+	for i, v := range p.carried {
+		c.edge[i] = max(c.edge[i], (p.edge[i]+math.Abs(v)+p.slack[i])*up)
+		c.inner[i] = max(c.inner[i], p.inner[i]*up)
+	}
+}
+
+func newClaim(states int) claim {
+	return claim{edge: make([]float64, states), inner: make([]float64, states)}
+}
+
+func (p *proof) claim() claim {
+	c := newClaim(len(p.carried))
+	p.raise(&c)
+	return c
+}

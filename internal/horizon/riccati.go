@@ -1,0 +1,178 @@
+package horizon
+
+import "math"
+
+// window lays out the vectors of a run of stages. Errors and costates take n
+// numbers a stage, after it; stage k's part of w or r is [at[k], at[k+1]).
+type window struct {
+	n      int
+	stages []*Stage
+	at     []int
+	gainAt []int // likewise for riccati.gains
+	widest int
+}
+
+func (w *window) load(stages []*Stage) {
+	w.stages, w.at, w.gainAt = stages, append(w.at[:0], 0), append(w.gainAt[:0], 0)
+	for k, st := range stages {
+		w.at = append(w.at, w.at[k]+st.width())
+		w.gainAt = append(w.gainAt, w.gainAt[k]+st.free*(st.free+w.n))
+		w.widest = max(w.widest, st.width())
+	}
+}
+
+func (w *window) part(x []float64, k int) []float64  { return x[w.at[k]:w.at[k+1]] }
+func (w *window) state(x []float64, k int) []float64 { return x[k*w.n : (k+1)*w.n] }
+
+// riccati maximises Σ goalᵀe + qᵀw − ½·wᵀQw over a window that starts from e = 0.
+//
+// It carries the square root of the cost to go, by orthogonal transformations.
+// The weights Q of an interior-point method span sixteen orders of magnitude,
+// more than the plain recursion survives, and the square root does not care how
+// the states are scaled.
+type riccati struct {
+	*window
+	gains []float64 // for each stage, the rows [Rvv Rve] of its factor
+	roots []float64 // the root of the cost to go after each stage, if kept
+	root  []float64 // that root before the first stage, by rows
+	slope []float64 // the linear term of the cost to go after each stage
+	work  []float64
+}
+
+// factor prepares for solve. With no cones Q is the identity, and the roots that
+// costates needs are kept. Otherwise Q is each cone's weight.
+func (f *riccati) factor(cones []cone) {
+	n := f.n
+	f.gains = zeros(f.gains, f.gainAt[len(f.stages)])
+	f.slope = zeros(f.slope, len(f.stages)*n)
+	f.root = zeros(f.root, n*n)
+	f.work = zeros(f.work, (f.widest+n+1)*(f.widest+n+1))
+	if cones == nil {
+		f.roots = zeros(f.roots, len(f.stages)*n*n)
+	}
+	for k := len(f.stages) - 1; k >= 0; k-- {
+		if cones == nil {
+			copy(f.roots[k*n*n:], f.root)
+			f.step(k, nil)
+		} else {
+			f.step(k, &cones[k])
+		}
+	}
+}
+
+// step moves the root back over stage k. It triangulates the map from (v, e) to
+// (root·e′, √Q·w).
+func (f *riccati) step(k int, c *cone) {
+	n, st := f.n, f.stages[k]
+	rows, cols := n+st.width(), st.free+n
+	a := f.work[:rows*cols]
+	var stretch float64
+	if c != nil {
+		stretch = 2 / (1 + math.Sqrt(1+2*dot(c.axis, c.axis)))
+	}
+	for j := range cols {
+		col, move := a[j*rows:(j+1)*rows], st.move[j*n:(j+1)*n]
+		for i := range n {
+			col[i] = dot(move[i:], f.root[i*n+i:])
+		}
+		w := col[n:]
+		for i := range w {
+			switch {
+			case j >= st.free && i < st.pinned:
+				w[i] = st.seen[i*n+j-st.free]
+			case j < st.free && i == st.pinned+j:
+				w[i] = 1
+			default:
+				w[i] = 0
+			}
+		}
+		if c != nil {
+			along := stretch * dot(w, c.axis)
+			for i, x := range c.axis {
+				w[i] = (w[i] + along*x) * c.shrink
+			}
+		}
+	}
+	triangulate(a, rows, cols)
+	gains := f.gains[f.gainAt[k]:]
+	for i := range st.free {
+		gains[i*cols+i] = 1 / a[i*rows+i] // solve only ever divides by the diagonal
+		for j := i + 1; j < cols; j++ {
+			gains[i*cols+j] = a[j*rows+i]
+		}
+	}
+	for i := range n {
+		for j := i; j < n; j++ {
+			f.root[i*n+j] = a[(st.free+j)*rows+st.free+i]
+		}
+	}
+}
+
+// solve writes the maximiser to e and w. A nil q is zero.
+func (f *riccati) solve(goal, q, e, w []float64) {
+	n, last := f.n, len(f.stages)-1
+	copy(f.state(f.slope, last), f.state(goal, last))
+	for k := last; k >= 0; k-- {
+		st, slope := f.stages[k], f.state(f.slope, k)
+		cols := st.free + n
+		g, gains := f.work[:cols], f.gains[f.gainAt[k]:]
+		for j := range g {
+			g[j] = dot(slope, st.move[j*n:])
+		}
+		if q != nil {
+			q := f.part(q, k)
+			axpy(1, q[st.pinned:], g)
+			for i, x := range q[:st.pinned] {
+				axpy(x, st.seen[i*n:(i+1)*n], g[st.free:])
+			}
+		}
+		v := f.part(w, k)[st.pinned:]
+		for i := range v {
+			v[i] = g[i] * gains[i*cols+i]
+			axpy(-v[i], gains[i*cols+i+1:(i+1)*cols], g[i+1:])
+		}
+		if k > 0 {
+			earlier, goal := f.state(f.slope, k-1), f.state(goal, k-1)
+			for i, x := range g[st.free:] {
+				earlier[i] = x + goal[i]
+			}
+		}
+	}
+	for k, st := range f.stages {
+		cols := st.free + n
+		x, gains := f.work[:cols], f.gains[f.gainAt[k]:] // x is (v, e)
+		before := x[st.free:]
+		if k == 0 {
+			clear(before)
+		} else {
+			copy(before, f.state(e, k-1))
+		}
+		w := f.part(w, k)
+		for i := st.free - 1; i >= 0; i-- {
+			x[i] = (w[st.pinned+i] - dot(x[i+1:], gains[i*cols+i+1:])) * gains[i*cols+i]
+			w[st.pinned+i] = x[i]
+		}
+		for i := range st.pinned {
+			w[i] = dot(before, st.seen[i*n:])
+		}
+		after := f.state(e, k)
+		for i := range after {
+			var sum float64
+			for j, xj := range x {
+				sum += xj * st.move[j*n+i]
+			}
+			after[i] = sum
+		}
+	}
+}
+
+// costate writes to p the costate after stage k of the last solve, whose errors were e.
+func (f *riccati) costate(p, e []float64, k int) {
+	n := f.n
+	copy(p, f.state(f.slope, k))
+	root, e := f.roots[k*n*n:], f.state(e, k)
+	for i := range n {
+		row := root[i*n+i : (i+1)*n]
+		axpy(-dot(row, e[i:]), row, p[i:])
+	}
+}

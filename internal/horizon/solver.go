@@ -1,0 +1,226 @@
+package horizon
+
+import (
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+const (
+	// maxSteps is several times what a solve needs; more steps only churn rounding.
+	maxSteps = 60
+	// reachOut is how much of the way to the cones' boundary a step goes.
+	reachOut = 0.99
+	// stalled is the step length below which rounding has taken over.
+	stalled = 1e-4
+)
+
+// Solver maximises Σ goal[k]ᵀ·e[k] over the stealthy attacks that start from
+// e = 0, where e[k] is the error after stage k. It is Mehrotra's primal-dual
+// method, and both sides are feasible throughout: after any step Low is reached
+// by an attack, and High is, but for rounding, passed by none.
+//
+// Call Load, fill in Goal, call Start, then Step as long as it is worth it.
+type Solver struct {
+	window
+	plain, weighted riccati
+	cones           []cone
+	steps           int
+	work            float64
+
+	goal, e, de []float64 // a state vector for each stage
+	w, r, dw, q []float64 // as laid out by window.at
+	tails       []float64
+}
+
+// NewSolver returns a solver for systems of that many states.
+func NewSolver(states int) *Solver {
+	s := &Solver{window: window{n: states}}
+	s.plain.window, s.weighted.window = &s.window, &s.window
+	return s
+}
+
+// Load sets the window, which must not be empty, and clears the goal. The solver
+// keeps stages until the next Load.
+func (s *Solver) Load(stages []*Stage) {
+	s.load(stages)
+	for _, x := range []*[]float64{&s.goal, &s.e, &s.de} {
+		*x = zeros(*x, len(stages)*s.n)
+	}
+	total := s.at[len(stages)]
+	for _, x := range []*[]float64{&s.w, &s.r, &s.dw, &s.q} {
+		*x = zeros(*x, total)
+	}
+	s.tails = zeros(s.tails, 4*total)
+	s.cones = s.cones[:0]
+	for k := range stages {
+		tail := func(i int) []float64 { return s.part(s.tails[i*total:], k) }
+		s.cones = append(s.cones, cone{
+			w: s.part(s.w, k), r: s.part(s.r, k), axis: tail(0),
+			mid: point{tail: tail(1)}, ds: point{tail: tail(2)}, dz: point{tail: tail(3)},
+		})
+	}
+	s.plain.factor(nil)
+	s.charge(1, 0)
+}
+
+// Goal returns the weights on the error after stage k, for the caller to set.
+func (s *Solver) Goal(k int) []float64 { return s.state(s.goal, k) }
+
+// Aim makes one state after stage k the whole goal, and starts.
+func (s *Solver) Aim(k, state int) {
+	clear(s.goal)
+	s.Goal(k)[state] = 1
+	s.Start()
+}
+
+// Start begins with no attack, and with the dual vectors of least squares.
+func (s *Solver) Start() {
+	s.plain.solve(s.goal, nil, s.de, s.r)
+	s.charge(0, 1)
+	clear(s.e)
+	clear(s.w)
+	mean := s.High() / float64(len(s.cones))
+	for k := range s.cones {
+		s.cones[k].t = 1.1*norm(s.cones[k].r) + mean
+	}
+	s.steps = 0
+}
+
+// Response returns, right after Start, the error after stage k under the attack
+// that does most for the goal at a given energy Σ‖w‖². Its scale means nothing.
+func (s *Solver) Response(k int) []float64 { return s.state(s.de, k) }
+
+// Step improves both sides, and reports whether it could.
+func (s *Solver) Step() bool {
+	if s.steps++; s.steps > maxSteps {
+		return false
+	}
+	var gap float64
+	for k := range s.cones {
+		c := &s.cones[k]
+		if !c.scale() {
+			return false
+		}
+		gap += c.gap()
+		c.predict()
+	}
+	s.weighted.factor(s.cones)
+	s.charge(1, 3)
+
+	primal, dual := s.direction(nil, 1)
+	centring := math.Pow(1-min(primal, dual), 2)
+	for k := range s.cones {
+		s.cones[k].correct(centring*gap/float64(len(s.cones)), s.part(s.q, k))
+	}
+	primal, dual = s.direction(s.q, reachOut)
+	if !(primal+dual > stalled) {
+		return false
+	}
+	axpy(primal, s.de, s.e)
+	for k := range s.cones {
+		s.cones[k].advance(primal, dual, s.part(s.dw, k))
+	}
+	return true
+}
+
+// direction solves the Newton system and returns how much of each step to take.
+func (s *Solver) direction(q []float64, share float64) (primal, dual float64) {
+	s.weighted.solve(s.goal, q, s.de, s.dw)
+	primal, dual = share, share
+	for k := range s.cones {
+		p, d := s.cones[k].split(s.part(s.dw, k))
+		primal, dual = max(primal, p), max(dual, d)
+	}
+	return share / primal, share / dual
+}
+
+// Converge steps until Low is within that share of High, the optimum is known to
+// lie outside (floor, ceiling], or rounding stops it.
+func (s *Solver) Converge(tolerance, floor, ceiling float64) {
+	for {
+		low, high := s.Low(), s.High()
+		if low >= high*(1-tolerance) || high <= floor || low > ceiling || !s.Step() {
+			return
+		}
+	}
+}
+
+// Low returns the goal's value under the present attack.
+func (s *Solver) Low() float64 { return dot(s.goal, s.e) }
+
+// High returns Σ‖r‖, the bound that the dual vectors give within this window.
+func (s *Solver) High() (sum float64) {
+	for k := range s.cones {
+		sum += norm(s.cones[k].r)
+	}
+	return sum
+}
+
+// Error returns the present attack's error after stage k.
+func (s *Solver) Error(k int) []float64 { return s.state(s.e, k) }
+
+// Injection writes what the present attack adds to each sensor at stage k.
+// Pinned sensors get exactly zero.
+func (s *Solver) Injection(a []float64, k int) {
+	clear(a)
+	before := zeros(s.plain.work, s.n)
+	if k > 0 {
+		before = s.Error(k - 1)
+	}
+	s.stages[k].inject(a, before, s.part(s.w, k))
+}
+
+// Dual is what bounds the attack at one sample.
+type Dual struct {
+	Costate    []float64 // weighs the equation of the error after the sample
+	Multiplier []float64 // weighs each sensor's equation "injection = 0"; zero where there is none
+}
+
+// Duals yields the stages' duals from the last sample to the first. Each is valid
+// until the next. The dual vectors are first projected onto their constraints by
+// least squares, which removes what the ill-conditioned late steps let in.
+func (s *Solver) Duals() iter.Seq2[int, Dual] {
+	return func(yield func(int, Dual) bool) {
+		for i, r := range s.r {
+			s.q[i] = -r
+		}
+		s.plain.solve(s.goal, s.q, s.de, s.dw)
+		axpy(1, s.r, s.dw)
+		s.charge(0, 3)
+		d := Dual{make([]float64, s.n), make([]float64, len(s.stages[0].order))}
+		for k := len(s.stages) - 1; k >= 0; k-- {
+			if s.stages[k].order == nil { // an End
+				continue
+			}
+			s.plain.costate(d.Costate, s.de, k)
+			s.stages[k].multiplier(d.Multiplier, d.Costate, s.part(s.dw, k))
+			if !yield(k, d) {
+				return
+			}
+		}
+	}
+}
+
+// Energy returns h such that ‖h·e‖² is the least Σ‖w‖² with which an attack can
+// cross the loaded window from the error e.
+func (s *Solver) Energy() *mat.Dense {
+	return mat.DenseCopyOf(mat.NewDense(s.n, s.n, s.plain.root))
+}
+
+// Work returns roughly the multiplications made so far. Unlike time, it is the
+// same on every machine.
+func (s *Solver) Work() float64 { return s.work }
+
+func (s *Solver) charge(factors, sweeps float64) {
+	size := float64(s.n + len(s.stages[0].order) + 3) // the 3 stands for the cost of short loops
+	s.work += float64(len(s.stages)) * size * size * (factors*size + 2*sweeps)
+}
+
+// MaxStages returns the longest window that a solver holds in about 100 MB.
+func MaxStages(states, sensors int) int {
+	const bytes = 100 << 20
+	floats := states*states + 2*sensors*(sensors+states) + 5*states + 8*sensors + 32
+	return bytes / 8 / floats
+}
