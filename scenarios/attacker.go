@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"canopy/attack"
+	"canopy/attack/reach"
 )
 
 // NewAttacker returns the attacker of a loop with design d, or nil when the loop has no
@@ -17,7 +18,7 @@ func (l *Loop) NewAttacker(d *Design, cover attack.Coverage, phase time.Duration
 	if a == nil {
 		return nil, nil
 	}
-	compromised, err := l.compromised()
+	compromised, err := l.Compromised()
 	if err != nil {
 		return nil, err
 	}
@@ -26,6 +27,15 @@ func (l *Loop) NewAttacker(d *Design, cover attack.Coverage, phase time.Duration
 		stop = l.periodsIn(a.Stop - phase)
 	}
 	switch a.Kind {
+	case AttackStealthy, AttackBlind:
+		target := slices.Index(l.Plant.States, a.Target)
+		if target < 0 {
+			return nil, fmt.Errorf("the attack targets the unknown state %q", a.Target)
+		}
+		if a.Kind == AttackBlind {
+			return attack.NewBlind(d.System(compromised), target, first, stop)
+		}
+		return attack.NewStealthy(d.System(compromised), target, first, stop, cover)
 	case AttackBias:
 		return attack.NewBias(d.inDeviations(a.Size, compromised), first, stop), nil
 	case AttackRamp:
@@ -36,6 +46,12 @@ func (l *Loop) NewAttacker(d *Design, cover attack.Coverage, phase time.Duration
 	return nil, fmt.Errorf("unknown attack kind %q", a.Kind)
 }
 
+// System returns the design as [reach] takes it, for an attacker who holds the
+// given sensors and keeps to the steady shift Alpha.
+func (d *Design) System(compromised []int) reach.System {
+	return reach.System{A: d.Model.A, C: d.Model.C, K: d.Kalman.Gain, S: d.Kalman.Innovation, Alpha: d.Alpha, Compromised: compromised}
+}
+
 // periodsIn returns the fewest periods that last at least d.
 func (l *Loop) periodsIn(d time.Duration) int {
 	if d <= 0 {
@@ -44,8 +60,8 @@ func (l *Loop) periodsIn(d time.Duration) int {
 	return int((d-1)/l.Period) + 1
 }
 
-// compromised returns the rows of C that the attacker can change, in order; nil means all.
-func (l *Loop) compromised() ([]int, error) {
+// Compromised returns the rows of C that the attacker can change, in order; nil means all.
+func (l *Loop) Compromised() ([]int, error) {
 	if l.Attack == nil {
 		return nil, nil
 	}

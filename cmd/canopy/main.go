@@ -61,7 +61,7 @@ func newApp() *cli.App {
 
 			// synth
 
-			// qoc
+			qocCommand(),
 
 			// figures
 

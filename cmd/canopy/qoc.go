@@ -1,0 +1,71 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"canopy/internal/progress"
+	"canopy/internal/qoc"
+	"canopy/internal/qoc/curves"
+)
+
+func qocCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "qoc",
+		Usage:     "bound the error an attacker can cause, and recommend a policy",
+		ArgsUsage: "SCENARIO",
+		Description: `For each state of each loop's plant, qoc proves how far an attacker who hides
+from the detector can push the estimate: one who is never caught (stealthy), and one
+who accepts being caught by the next MAC (until_detected). It does so at the loop's
+own policy, or over a grid. For a loop with limits, it also names the policy with
+the fewest MACs that keeps them, which is the one that "auth: auto" chooses.
+
+Example:
+   canopy qoc case-study --every 1-15 --block 1-5 --out curves`,
+		Flags: []cli.Flag{
+			jsonFlag(),
+			&cli.StringFlag{Name: "method", Value: string(qoc.Certified), Usage: "`METHOD`: certified for proven bounds, or published for the paper's curves"},
+			&cli.StringFlag{Name: "every", Usage: "periods from one MAC to the next: a number or a range `A-B`", DefaultText: "the loop's own"},
+			&cli.StringFlag{Name: "block", Usage: "samples under one MAC: a number or a range `A-B`", DefaultText: "the loop's own, or 1"},
+			&cli.StringFlag{Name: "out", Usage: "write the curves as figures, CSV and JSON into `DIR`"},
+		},
+		Action: showQoC,
+	}
+}
+
+func showQoC(c *cli.Context) (err error) {
+	options := qoc.Options{Method: qoc.Method(c.String("method")), Recommend: true}
+	if options.Every, err = qoc.ParseRange(c.String("every")); err != nil {
+		return fmt.Errorf("--every: %w", err)
+	}
+	if options.Block, err = qoc.ParseRange(c.String("block")); err != nil {
+		return fmt.Errorf("--block: %w", err)
+	}
+	doc, err := loadScenario(c)
+	if err != nil {
+		return err
+	}
+	const steps = 1000
+	bar := progress.New(c.App.ErrWriter, "bounds", steps)
+	options.Progress = func(share float64) { bar.Set(int64(share * steps)) }
+	report, err := qoc.Analyze(c.Context, doc.Scenario, options)
+	bar.Close()
+	if err != nil {
+		return err
+	}
+	for _, skipped := range report.Skipped {
+		warn(c, skipped)
+	}
+	if c.Bool("json") {
+		err = printJSON(c, report)
+	} else {
+		err = report.WriteText(c.App.Writer)
+	}
+	if dir := c.String("out"); dir != "" && err == nil {
+		if err = curves.Write(dir, report); err == nil {
+			fmt.Fprintf(c.App.ErrWriter, "wrote qoc.json, qoc.csv and a figure for each loop to %s\n", dir)
+		}
+	}
+	return err
+}

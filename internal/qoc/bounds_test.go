@@ -1,0 +1,171 @@
+package qoc
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"math"
+	"os"
+	"slices"
+	"testing"
+
+	"canopy/attack/reach"
+	"canopy/internal/planttest"
+	"canopy/internal/testenv"
+	"canopy/scenarios"
+)
+
+func builtin(tb testing.TB, name string) *scenarios.Scenario {
+	tb.Helper()
+	doc, err := scenarios.Load(name)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return doc.Scenario
+}
+
+func analyze(tb testing.TB, s *scenarios.Scenario, o Options) *Report {
+	tb.Helper()
+	r, err := Analyze(tb.Context(), s, o)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return r
+}
+
+func bounds(tb testing.TB, l *scenarios.Loop, every, block int) Point {
+	tb.Helper()
+	p, err := Bounds(tb.Context(), l, every, block)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return p
+}
+
+func TestJSONAgreesWithTheReferenceBounds(t *testing.T) {
+	type interval struct{ Low, High float64 }
+	var got, want struct {
+		Loops []struct {
+			Name   string
+			Points []struct {
+				Every, Block  int
+				Stealthy      map[string]interval
+				UntilDetected map[string]interval `json:"until_detected"`
+			}
+		}
+	}
+	reference, err := os.ReadFile(testenv.Shared(t, "data/case-study-bounds.json"))
+	ours, errOurs := json.Marshal(analyze(t, builtin(t, "case-study"), Options{}))
+	if err := errors.Join(err, errOurs, json.Unmarshal(reference, &want), json.Unmarshal(ours, &got)); err != nil {
+		t.Fatal(err)
+	}
+	for i, loop := range want.Loops {
+		g, w := got.Loops[i].Points[0], loop.Points[0]
+		if got.Loops[i].Name != loop.Name || g.Every != w.Every || g.Block != w.Block {
+			t.Fatalf("got %+v, want %+v", got.Loops[i], loop)
+		}
+		for state := range w.Stealthy {
+			for _, pair := range [][2]interval{{g.Stealthy[state], w.Stealthy[state]}, {g.UntilDetected[state], w.UntilDetected[state]}} {
+				const printed = 1e-7 // the reference has seven decimals
+				g, w := pair[0], pair[1]
+				if g.High < w.Low-printed || g.Low > w.High+printed || g.High > 1.001*w.High || g.Low < 0.999*w.Low {
+					t.Errorf("%s %s: %+v, want %+v", loop.Name, state, g, w)
+				}
+			}
+		}
+	}
+}
+
+func TestCacheTellsApartAllThatMatters(t *testing.T) {
+	high := func(change func(*scenarios.Loop)) float64 {
+		l := planttest.Cruise.Loop(t)
+		change(l)
+		return bounds(t, l, 5, 3).Stealthy[0].High
+	}
+	seen := []float64{high(func(*scenarios.Loop) {})}
+	for name, change := range map[string]func(*scenarios.Loop){
+		"period":        func(l *scenarios.Loop) { l.Period *= 2 },
+		"a":             func(l *scenarios.Loop) { l.Plant.A[0][1] = -2 },
+		"c":             func(l *scenarios.Loop) { l.Plant.C[0][0] = 2 },
+		"time":          func(l *scenarios.Loop) { l.Plant.Time = scenarios.Discrete },
+		"process noise": func(l *scenarios.Loop) { l.Plant.ProcessCov[0][0] *= 1 + 1e-9 },
+		"sensor noise":  func(l *scenarios.Loop) { l.Plant.SensorCov[0][0] *= 2 },
+		"margin":        func(l *scenarios.Loop) { l.Detector.Margin *= 2 },
+		"sensors":       func(l *scenarios.Loop) { l.Attack = &scenarios.Attack{Sensors: []string{"s1"}} },
+	} {
+		got := high(change)
+		if slices.Contains(seen, got) {
+			t.Errorf("changing %s gave %v again", name, got)
+		}
+		seen = append(seen, got)
+	}
+}
+
+func TestCancelledWorkIsNotRemembered(t *testing.T) {
+	var m memo[int, int]
+	ctx, cancel := context.WithCancel(t.Context())
+	calls := 0
+	compute := func(err error) func() (int, error) {
+		return func() (int, error) { calls++; return calls, err }
+	}
+	_, _ = m.get(ctx, 1, compute(context.Canceled))
+	for range 2 {
+		if got, err := m.get(ctx, 1, compute(nil)); got != 2 || err != nil {
+			t.Errorf("got %d, %v; want the second call's value", got, err)
+		}
+	}
+	cancel()
+	if _, err := Analyze(ctx, builtin(t, "case-study"), Options{Every: Range{1, 500}}); !errors.Is(err, context.Canceled) {
+		t.Errorf("error = %v", err)
+	}
+}
+
+func TestWithoutMACsOnlyAStablePlantIsBounded(t *testing.T) {
+	for _, l := range analyze(t, must(builtin(t, "case-study").WithAuth(scenarios.AuthNone)), Options{}).Loops {
+		p := l.Points[0]
+		if b := p.Stealthy[0]; p.Every != 0 || math.IsInf(b.High, 1) == (l.Loop.Name == "dm") || (b.Reason == "") != (l.Loop.Name == "dm") || b != p.UntilDetected[0] {
+			t.Errorf("%s: %+v", l.Loop.Name, p)
+		}
+	}
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func TestDetectorWithMemoryWidensTheInterval(t *testing.T) {
+	b := bounds(t, planttest.Cruise.Loop(t, "detector: {kind: windowed-chi2, window: 9}"), 5, 3).Stealthy[0]
+	if math.Abs(b.High/b.Low-3) > 0.01 || b.Status != reach.Loose || b.Reason == "" {
+		t.Errorf("a window of 9 can hide 3 times the steady shift; got %+v", b)
+	}
+}
+
+func TestShareIsThatOfTheWorstLimitedState(t *testing.T) {
+	l := planttest.Cruise.Loop(t, "limits: {gap: 4, speed: 0.1}")
+	if got, want := must(Share(t.Context(), l, 5, 3)), bounds(t, l, 5, 3).Stealthy[1].High/0.1; got != want {
+		t.Errorf("share %v, want %v", got, want)
+	}
+	l.Limits = nil
+	if near, far := must(Share(t.Context(), l, 5, 3)), must(Share(t.Context(), l, 9, 3)); !(0 < near && near < far) {
+		t.Errorf("without limits, the shares are %v and %v", near, far)
+	}
+}
+
+func TestMinimalBlock(t *testing.T) {
+	want := map[string]BlockRule{
+		"acc": {2, 2, 2}, "lk": {1, 1, 2}, "dm": {0, 2, 0},
+		"unstable": {1, 2, 1}, "slow": {0, 2, 0}, "correlated": {1, 2, 1}, "mixed-units": {0, 1, 0}, "oscillator": {2, 2, 2},
+	}
+	loops := builtin(t, "case-study").Loops
+	for _, p := range planttest.All[1:] {
+		loops = append(loops, *p.Loop(t))
+	}
+	for _, l := range loops {
+		if got := blockRule(must(l.Design())); got != want[l.Name] {
+			t.Errorf("%s: %+v, want %+v", l.Name, got, want[l.Name])
+		}
+	}
+}

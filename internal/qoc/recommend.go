@@ -1,0 +1,104 @@
+package qoc
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"canopy/internal/horizon"
+	"canopy/scenarios"
+)
+
+// Recommendation is the policy with the fewest MACs whose bound keeps a loop's limits,
+// and of those the one with the shortest block. There always is one, since signing every
+// reading leaves no error.
+type Recommendation struct {
+	Policy
+	Bound    scenarios.BoundKind `json:"bound"`
+	MaxEvery int                 `json:"max_every"`
+	MaxBlock int                 `json:"max_block"`
+	// Share is the largest share of its limit that a state's bound takes.
+	Share float64 `json:"share_of_limit"`
+
+	// MACs a second over all sensors, and the shares saved against signing every reading.
+	MACRate      float64 `json:"macs_per_second"`
+	FullMACRate  float64 `json:"macs_per_second_signing_everything"`
+	MACsSaved    float64 `json:"macs_saved"`
+	SigningSaved float64 `json:"signing_jobs_saved"`
+}
+
+// ResolveAuto returns a scenario in which each `auth: auto` is its loop's recommended
+// policy. That is s itself if there is none.
+func ResolveAuto(ctx context.Context, s *scenarios.Scenario) (*scenarios.Scenario, error) {
+	if !slices.ContainsFunc(s.Loops, func(l scenarios.Loop) bool { return isAuto(&l) }) {
+		return s, nil
+	}
+	resolved := s.Clone()
+	err := inParallel(ctx, len(resolved.Loops), func(ctx context.Context, i int) error {
+		l := &resolved.Loops[i]
+		if !isAuto(l) {
+			return nil
+		}
+		r, err := recommend(ctx, l)
+		if err == nil {
+			l.Auth = &scenarios.Auth{Every: r.Every, Block: r.Block}
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return resolved, nil
+}
+
+func isAuto(l *scenarios.Loop) bool { return l.Auth != nil && l.Auth.Auto }
+
+func recommend(ctx context.Context, loop *scenarios.Loop) (*Recommendation, error) {
+	s, err := subjectOf(loop)
+	if err != nil {
+		return nil, err
+	}
+	limits, auto := limitsOf(loop), loop.Auto
+	if len(limits) == 0 {
+		return nil, fmt.Errorf("loop %q has no limits to choose a policy from; add limits, or give every and block", loop.Name)
+	}
+	r := &Recommendation{Bound: auto.Bound, MaxEvery: auto.MaxEvery, MaxBlock: auto.MaxBlock}
+	if r.Policy, r.Share, err = s.cheapest(ctx, auto, limits); err != nil {
+		return nil, err
+	}
+	r.FullMACRate = float64(len(loop.Sensors)) / loop.Period.Seconds()
+	r.MACRate = r.FullMACRate / float64(r.Every)
+	r.MACsSaved = float64(r.Every-1) / float64(r.Every)
+	r.SigningSaved = float64(r.Every-r.Block) / float64(r.Every)
+	return r, nil
+}
+
+// cheapest tries each every from the largest down. It cannot bisect: where blocks keep
+// missing the same phase of an oscillation, a bound falls again as every grows.
+func (s *subject) cheapest(ctx context.Context, auto scenarios.AutoAuth, limits []limit) (Policy, float64, error) {
+	for every := auto.MaxEvery; every > 1; every-- {
+		// An attack that beats a block beats each shorter one, which covers a subset.
+		longest := min(auto.MaxBlock, every)
+		beaten := longest
+		for beaten > 0 && ctx.Err() == nil && !s.beaten(Policy{every, beaten}, auto.Bound, limits) {
+			beaten--
+		}
+		if err := ctx.Err(); err != nil {
+			return Policy{}, 0, err
+		}
+		for block := beaten + 1; block <= longest; block++ {
+			share, err := s.share(ctx, Policy{every, block}, auto.Bound, limits)
+			if err != nil || share <= 1 {
+				return Policy{every, block}, share, err
+			}
+		}
+	}
+	return Policy{1, 1}, 0, nil
+}
+
+// beaten looks quickly for an attack that passes a limit. False proves nothing.
+func (s *subject) beaten(p Policy, kind scenarios.BoundKind, limits []limit) bool {
+	return slices.ContainsFunc(limits, func(l limit) bool {
+		return horizon.System(s.system).Breaks(p.Every, p.Block, kind != scenarios.BoundUntilDetected, l.state, l.value/s.burst())
+	})
+}

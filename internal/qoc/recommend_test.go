@@ -1,0 +1,72 @@
+package qoc
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"canopy/internal/planttest"
+	"canopy/scenarios"
+)
+
+// Each limit lies just above or below one policy's bound, and the slow twin tries every policy.
+func TestRecommendationIsTheCheapestOfAllPolicies(t *testing.T) {
+	const maxEvery, maxBlock = 9, 3
+	for _, plant := range planttest.All {
+		for _, kind := range Kinds {
+			s := plant.Scenario(t, fmt.Sprintf("auto: {max_every: %d, max_block: %d, bound: %s}", maxEvery, maxBlock, kind))
+			l, points := &s.Loops[0], analyze(t, s, Options{Every: Range{1, maxEvery}, Block: Range{1, maxBlock}}).Loops[0].Points
+			for i, edge := range points {
+				limit := edge.Bound(kind)[1].High * []float64{0.999, 1.001}[i%2]
+				if limit == 0 || math.IsInf(limit, 1) {
+					continue
+				}
+				var want Policy
+				for _, p := range points {
+					if p.Bound(kind)[1].High <= limit && p.Every > want.Every {
+						want = p.Policy
+					}
+				}
+				l.Limits = map[string]float64{l.Plant.States[1]: limit}
+				if got := must(recommend(t.Context(), l)); got.Policy != want || got.Share > 1 {
+					t.Errorf("%s, %s, limit %g: %+v, want %v", plant.Name, kind, limit, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestRecommendationLooksPastAPolicyThatFails(t *testing.T) {
+	l := planttest.Oscillator.Loop(t, "limits: {speed: 100}", "auto: {max_every: 12, max_block: 1}")
+	if high := bounds(t, l, 6, 1).Stealthy[1].High; high < 100 {
+		t.Fatalf("MACs half a turn apart bound the speed by %g", high)
+	}
+	if got := must(recommend(t.Context(), l)).Policy; got != (Policy{11, 1}) {
+		t.Errorf("recommended %v", got)
+	}
+}
+
+func TestResolveAutoChangesOnlyACopy(t *testing.T) {
+	s := builtin(t, "case-study")
+	if must(ResolveAuto(t.Context(), s)) != s {
+		t.Error("a scenario without auto was copied")
+	}
+	s.Loops[0].Auth = &scenarios.Auth{Auto: true}
+	resolved := must(ResolveAuto(t.Context(), s))
+	r := must(recommend(t.Context(), &s.Loops[0]))
+	if got := *resolved.Loops[0].Auth; got != (scenarios.Auth{Every: r.Every, Block: r.Block}) || !s.Loops[0].Auth.Auto || *resolved.Loops[1].Auth != *s.Loops[1].Auth {
+		t.Errorf("resolved to %+v", got)
+	}
+	s.Loops[0].Limits = map[string]float64{"gap": 1e-9}
+	if got := must(ResolveAuto(t.Context(), s)).Loops[0].Auth; got.Every != 3 || got.Block != 3 {
+		t.Errorf("a limit that allows no error gives %+v; one MAC can cover 3 samples", got)
+	}
+	s.Loops[0].Auto.Bound = scenarios.BoundUntilDetected
+	if got := must(ResolveAuto(t.Context(), s)).Loops[0].Auth; got.Every != 1 {
+		t.Errorf("a limit that allows no error until detection gives %+v", got)
+	}
+	s.Loops[0].Limits = nil
+	if _, err := ResolveAuto(t.Context(), s); err == nil {
+		t.Error("a policy was chosen from no limits")
+	}
+}
