@@ -5,35 +5,26 @@ const (
 	// ErrorFlagBits is the length of one node's error flag: dominant from an
 	// error-active node, recessive from an error-passive one.
 	ErrorFlagBits = 6
+	// ErrorFrameBits is the longest that an error holds the bus: the sender's
+	// flag, the flags with which the receivers answer it, a delimiter of 8 bits
+	// and the intermission.
+	ErrorFrameBits = 2*ErrorFlagBits + 8 + 3
 	// SuspendBits is how much longer than the others an error-passive node
 	// waits after it has sent.
 	SuspendBits = 8
-	// RecoveryBits is the least time that a node stays bus-off: it must see
-	// 11 recessive bits in a row 128 times.
-	RecoveryBits = 128 * 11
-
-	errorDelimiterBits = 8
-	intermissionBits   = 3
 )
 
 // Aborted returns the bus time of an attempt that an error destroys at the given
-// bit, counted from 0 at start of frame with stuff bits.
-//
-// That bit is followed by the longest error frame, at the nominal rate: the
-// sender's flag, then the flags with which the receivers answer it, the
-// delimiter and the intermission, 23 bits in all. An error-passive sender adds
-// its [SuspendBits].
-func (f *Frame) Aborted(bit int, passive bool) Length {
+// bit, counted from 0 at start of frame with stuff bits: the bits through that
+// one, then [ErrorFrameBits] at the nominal rate.
+func (f *Frame) Aborted(bit int) Length {
 	sent := max(bit, 0) + 1
 	var l Length
 	if f.FD && f.BRS {
 		lead, fast := f.fdPhases()
 		l.Data = min(max(sent-lead, 0), fast)
 	}
-	l.Nominal = sent - l.Data + 2*ErrorFlagBits + errorDelimiterBits + intermissionBits
-	if passive {
-		l.Nominal += SuspendBits
-	}
+	l.Nominal = sent - l.Data + ErrorFrameBits
 	return l
 }
 
@@ -102,7 +93,7 @@ func (n *Node) ReceiveFailed() {
 }
 
 // Recover ends bus-off: the node is error-active, with both counters at zero.
-// The caller keeps the time; see [RecoveryBits].
+// The caller sees to it that 128 runs of 11 recessive bits have passed.
 func (n *Node) Recover() { *n = Node{} }
 
 func (n *Node) off() bool { return n.transmit >= busOffAt }

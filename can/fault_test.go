@@ -10,20 +10,18 @@ func TestAborted(t *testing.T) {
 	classic, fd := mustParse(t, "555#5555"), mustParse(t, "555##15555")
 	fast := fd.Length().Data
 	for _, c := range []struct {
-		frame   *can.Frame
-		bit     int
-		passive bool
-		want    can.Length
+		frame *can.Frame
+		bit   int
+		want  can.Length
 	}{
-		{classic, 0, false, can.Length{Nominal: 1 + 23}},
-		{classic, 40, false, can.Length{Nominal: 41 + 23}},
-		{classic, 40, true, can.Length{Nominal: 41 + 31}},
-		{fd, 16, false, can.Length{Nominal: 17 + 23}}, // BRS
-		{fd, 17, false, can.Length{Nominal: 17 + 23, Data: 1}},
-		{fd, 17 + fast, false, can.Length{Nominal: 18 + 23, Data: fast}}, // the ACK slot
+		{classic, 0, can.Length{Nominal: 1 + 23}},
+		{classic, 40, can.Length{Nominal: 41 + 23}},
+		{fd, 16, can.Length{Nominal: 17 + 23}}, // BRS
+		{fd, 17, can.Length{Nominal: 17 + 23, Data: 1}},
+		{fd, 17 + fast, can.Length{Nominal: 18 + 23, Data: fast}}, // the ACK slot
 	} {
-		if got := c.frame.Aborted(c.bit, c.passive); got != c.want {
-			t.Errorf("%v at bit %d, passive %v: %v, want %v", c.frame, c.bit, c.passive, got, c.want)
+		if got := c.frame.Aborted(c.bit); got != c.want {
+			t.Errorf("%v at bit %d: %v, want %v", c.frame, c.bit, got, c.want)
 		}
 	}
 }

@@ -114,7 +114,7 @@ func TestTimeIsTheExactSumRoundedUpOnce(t *testing.T) {
 func TestLengthsDoNotAllocate(t *testing.T) {
 	frames := []can.Frame{{Data: make([]byte, 8)}, {FD: true, BRS: true, Data: make([]byte, 13)}}
 	for _, f := range frames {
-		if n := testing.AllocsPerRun(10, func() { f.Length(); f.WorstCase(); f.Aborted(30, true) }); n != 0 {
+		if n := testing.AllocsPerRun(10, func() { f.Length(); f.WorstCase(); f.Aborted(30) }); n != 0 {
 			t.Errorf("%v: %v allocations", f, n)
 		}
 	}

@@ -110,7 +110,7 @@ func (f *faults) strike() can.Length {
 	bit := f.noise.firstError(b.now, b.workload.Bitrate.Time(exposed), exposed.Bits())
 	t.Failed, t.ErrorBit = bit != noError, max(bit, 0)
 	if t.Failed {
-		return t.Frame.Aborted(bit, false)
+		return t.Frame.Aborted(bit)
 	}
 	if b.worstCase {
 		return t.Frame.WorstCase()
