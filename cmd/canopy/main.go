@@ -57,9 +57,9 @@ func newApp() *cli.App {
 		Commands: []*cli.Command{
 			// run
 
-			// check
+			checkCommand(),
 
-			// synth
+			synthCommand(),
 
 			qocCommand(),
 

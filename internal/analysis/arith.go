@@ -3,6 +3,7 @@ package analysis
 import (
 	"math/big"
 	"math/bits"
+	"strconv"
 	"time"
 )
 
@@ -105,4 +106,14 @@ func exactLoad(items []Item) (work, length *big.Int) {
 	c, d := exactLoad(items[len(items)/2:])
 	a.Add(a.Mul(a, d), c.Mul(c, b))
 	return a, b.Mul(b, d)
+}
+
+// Percent writes a load with enough digits to tell it from exactly 100%.
+func Percent(load float64) string {
+	for digits := 1; ; digits++ {
+		text := strconv.FormatFloat(100*load, 'f', digits, 64)
+		if rounded, _ := strconv.ParseFloat(text, 64); rounded != 100 || load == 1 || digits == 12 {
+			return text + "%"
+		}
+	}
 }

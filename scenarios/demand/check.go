@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"canopy/internal/analysis"
-	"canopy/internal/units"
 	"canopy/internal/workload"
 	"canopy/scenarios"
 )
@@ -29,6 +28,9 @@ const maxListedJobs = 1000
 // Check tests the precedence of every loop, every ECU and the bus. A scenario
 // that fails is no error; one that is invalid or incomplete is, and so is the end of ctx.
 func Check(ctx context.Context, s *scenarios.Scenario) (*Report, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
 	if missing := s.Missing(); len(missing) > 0 {
 		more := ""
 		if len(missing) > 1 {
@@ -169,7 +171,7 @@ func busNotes(s *scenarios.Scenario, w *workload.Workload) []string {
 	for i := range w.Streams {
 		if st := &w.Streams[i]; st.Kind.HasDeadline() && w.IDs.GridLoss(st.Offset+st.Due(), st.Period) > 0 {
 			return append(notes, fmt.Sprintf("Identifiers hold deadlines on a grid of %s, so the bus test rounds them down to it.",
-				units.FormatDuration(w.IDs.Grid)))
+				show(w.IDs.Grid)))
 		}
 	}
 	return notes

@@ -4,14 +4,12 @@ import (
 	"fmt"
 	"time"
 
-	"canopy/internal/units"
 	"canopy/scenarios"
 )
 
 // precedence lists the rules that the loops' windows break.
 func precedence(s *scenarios.Scenario) []Violation {
 	violations := []Violation{}
-	show := units.FormatDuration
 	end := func(w scenarios.Window) time.Duration { return w.Offset.Value + w.Deadline.Value }
 	for i := range s.Loops {
 		l := &s.Loops[i]

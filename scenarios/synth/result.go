@@ -1,6 +1,7 @@
 package synth
 
 import (
+	"fmt"
 	"time"
 
 	"canopy/scenarios"
@@ -32,6 +33,8 @@ type Result struct {
 	Scenario *scenarios.Scenario
 	// Reason is the proof if the verdict is Infeasible, and the bottleneck if it is Undecided.
 	Reason string
+	// Objective is the one that was asked for.
+	Objective Objective
 	// Value is the schedule's objective, and no schedule that passes the check has
 	// less than Bound. Both are 0 under ObjectiveFeasible.
 	Value, Bound time.Duration
@@ -49,10 +52,33 @@ func (r *Result) Gap() float64 {
 	return float64(r.Value-r.Bound) / float64(r.Value)
 }
 
+// String gives the verdict in words.
+func (r *Result) String() string {
+	stopped := map[Stop]string{StopTimeLimit: " at the time limit", StopInterrupted: " when interrupted"}[r.Stopped]
+	switch {
+	case r.Verdict == Infeasible:
+		return "Infeasible: no schedule passes the check.\nProof by " + r.Reason + "."
+	case r.Verdict == Undecided:
+		return "Undecided" + stopped + ": no schedule, and no proof that there is none.\nCause: " + r.Reason + "."
+	case r.Objective == ObjectiveFeasible:
+		return "Solved: the schedule passes the check."
+	case r.Value == r.Bound:
+		return fmt.Sprintf("Solved: the schedule passes the check, and is optimal.\n%s: %s, lower bound %[2]s, gap 0%%", r.Objective, show(r.Value))
+	}
+	return fmt.Sprintf("Solved: the schedule passes the check, and is the best found%s.\n%s: %s, lower bound %s, gap %.3g%%",
+		stopped, r.Objective, show(r.Value), show(r.Bound), 100*r.Gap())
+}
+
 // Model is the size of a MILP before and after its complexity reduction.
 type Model struct {
 	Name          string
 	Before, After ModelSize
+}
+
+// String gives the sizes in words.
+func (m Model) String() string {
+	return fmt.Sprintf("%s: %d variables and %d rows; %d and %d before reduction",
+		m.Name, m.After.Variables, m.After.Rows, m.Before.Variables, m.Before.Rows)
 }
 
 // ModelSize counts the parts of a MILP.

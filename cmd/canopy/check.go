@@ -1,0 +1,53 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"canopy/scenarios/demand"
+)
+
+func checkCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "check",
+		Usage:     "prove a complete scenario schedulable, or show where it is overloaded",
+		ArgsUsage: "SCENARIO",
+		Description: `Tests the order of each loop's windows, every ECU and the bus, and prints each
+one's load and least slack. Exits 0 if no deadline can be missed, 1 if a test
+fails, and 3 if it cannot tell. Use synth to complete a scenario first.
+
+Example:
+   canopy synth case-study -o complete.yaml && canopy check complete.yaml`,
+		Flags:  []cli.Flag{jsonFlag()},
+		Action: runCheck,
+	}
+}
+
+func runCheck(c *cli.Context) error {
+	doc, err := loadScenario(c)
+	if err != nil {
+		return err
+	}
+	report, err := demand.Check(c.Context, doc.Scenario)
+	switch {
+	case errors.Is(err, demand.ErrIncomplete):
+		return fmt.Errorf("%s: %w\ncomplete it first: canopy synth %s -o complete.yaml", doc.Name, err, c.Args().First())
+	case err != nil:
+		return err
+	case c.Bool("json"):
+		err = printJSON(c, report)
+	default:
+		err = report.WriteText(c.App.Writer)
+	}
+	switch {
+	case err != nil:
+		return err
+	case report.Verdict == demand.Unschedulable:
+		return exitNegative
+	case report.Verdict == demand.Undecided:
+		return exitUndecided
+	}
+	return nil
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"canopy/internal/atomicfile"
+	"canopy/scenarios"
+	"canopy/scenarios/synth"
+)
+
+func synthCommand() *cli.Command {
+	choice := func(name, usage, value string) cli.Flag {
+		return &cli.StringFlag{Name: name, Usage: usage, Value: value, DefaultText: value}
+	}
+	return &cli.Command{
+		Name:      "synth",
+		Usage:     "choose the windows, block starts and identifiers that a scenario leaves open",
+		ArgsUsage: "SCENARIO",
+		Description: `Writes the scenario with all that was missing filled in, and all that was given
+kept. The result has passed check. Exits 0 with a schedule, 1 with a proof that
+there is none, and 3 with neither. With an objective, Ctrl-C or the time limit
+ends the search and writes the best so far.
+
+Example:
+   canopy synth case-study --objective message-deadlines -o complete.yaml`,
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write the completed scenario to `FILE`; - for standard output"},
+			choice("platform", "`NAME`: free, sync-sensing or sync-network", string(synth.PlatformFree)),
+			choice("objective", "`NAME`: feasible, message-deadlines or latency", string(synth.ObjectiveFeasible)),
+			choice("solver", "`NAME`: search, or a MILP solver on PATH: cbc, glpk, highs or gurobi", string(synth.SolverSearch)),
+			choice("time-limit", "give up after `DURATION`", synth.DefaultTimeLimit.String()),
+			&cli.Uint64Flag{Name: "seed", Usage: "seed `N` of the search"},
+			&cli.StringFlag{Name: "form", Usage: "the MILP's `FORM`: lazy (the default) or paper"},
+			&cli.StringFlag{Name: "decompose", Usage: "solve the MILP in two `STAGES`: none (the default), ecus-first or network-first"},
+			&cli.StringFlag{Name: "write-lp", Usage: "write the whole MILP to `FILE` and solve nothing, in place of -o"},
+		},
+		Action: runSynth,
+	}
+}
+
+func runSynth(c *cli.Context) error {
+	limit, err := durationFlag(c, "time-limit")
+	if err != nil {
+		return err
+	}
+	options := synth.Options{
+		Platform: synth.Platform(c.String("platform")), Objective: synth.Objective(c.String("objective")),
+		Solver: synth.Solver(c.String("solver")), Form: synth.Form(c.String("form")),
+		Decompose: synth.Decomposition(c.String("decompose")), TimeLimit: limit, Seed: c.Uint64("seed"),
+	}
+	doc, err := loadScenario(c)
+	output, lp := c.String("output"), c.String("write-lp")
+	switch {
+	case err != nil:
+		return err
+	case (output == "") == (lp == ""):
+		return errors.New("synth needs either -o FILE, for the completed scenario, or --write-lp FILE")
+	case lp != "":
+		return writeLP(c, doc, options, lp)
+	}
+
+	out, summary := c.App.Writer, c.App.ErrWriter
+	commit := func() error { return nil }
+	if output != "-" {
+		// A file that cannot be written should say so before a long search.
+		file, err := atomicfile.Create(output)
+		if err != nil {
+			return err
+		}
+		defer file.Abort()
+		out, summary, commit = file, c.App.Writer, file.Commit
+	}
+	result, err := synth.Solve(c.Context, doc.Scenario, options)
+	if err != nil {
+		return err
+	}
+	if result.Verdict == synth.Solved {
+		text, err := doc.Completed(result.Scenario)
+		if err == nil {
+			_, err = out.Write(text)
+		}
+		if err == nil {
+			err = commit()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	fmt.Fprintln(summary, result)
+	for _, model := range result.Models {
+		fmt.Fprintln(summary, model)
+	}
+	switch result.Verdict {
+	case synth.Infeasible:
+		return exitNegative
+	case synth.Undecided:
+		return exitUndecided
+	}
+	return nil
+}
+
+func writeLP(c *cli.Context, doc *scenarios.Document, options synth.Options, path string) error {
+	return errors.New("no MILP is built in")
+}

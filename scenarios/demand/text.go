@@ -1,0 +1,147 @@
+package demand
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"canopy/internal/analysis"
+	"canopy/internal/units"
+)
+
+// maxPrintedJobs keeps an overloaded interval to a screenful.
+const maxPrintedJobs = 25
+
+func show(d time.Duration) string { return units.FormatDuration(d) }
+
+// WriteText writes the report for people to read, verdict first.
+func (r *Report) WriteText(w io.Writer) error {
+	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(t, r.headline())
+	if len(r.Precedence) > 0 {
+		fmt.Fprintln(t)
+	}
+	for _, v := range r.Precedence {
+		fmt.Fprintf(t, "Loop %q: %s.\n", v.Loop, v.Problem)
+	}
+	if len(r.Resources) > 0 {
+		fmt.Fprintln(t, "\nresource\tload\tleast slack\ttest\tverdict")
+	}
+	for _, res := range r.Resources {
+		slack := "-"
+		if res.Slack != nil {
+			if slack = show(*res.Slack); res.Method == MethodOffsetFree {
+				slack = "≥ " + slack
+			}
+		}
+		fmt.Fprintf(t, "%s\t%s\t%s\t%s\t%s\n", res.Name, analysis.Percent(res.Load), slack, res.Method, res.Verdict.mark())
+	}
+	for _, res := range r.Resources {
+		res.explain(t)
+	}
+	writeResponses(t, "task", r.Tasks)
+	writeResponses(t, "message", r.Messages)
+	if len(r.Notes) > 0 {
+		fmt.Fprintf(t, "\n%s\n", strings.Join(r.Notes, "\n"))
+	}
+	return t.Flush()
+}
+
+func (v Verdict) mark() string {
+	switch v {
+	case Schedulable:
+		return "ok"
+	case Unschedulable:
+		return "FAILS"
+	}
+	return "UNDECIDED"
+}
+
+func (r *Report) headline() string {
+	if r.Verdict == Schedulable {
+		return "Schedulable: every deadline is met."
+	}
+	var causes []string
+	for _, v := range r.Precedence {
+		causes = append(causes, fmt.Sprintf("loop %q breaks precedence", v.Loop))
+	}
+	causes = slices.Compact(causes)
+	for _, res := range r.Resources {
+		switch {
+		case res.Verdict != r.Verdict:
+		case res.Verdict == Undecided:
+			causes = append(causes, res.label()+" is neither proven nor refuted")
+		case res.Method == MethodResponseTime:
+			causes = append(causes, "a worst-case response on "+res.label()+" passes its deadline")
+		default:
+			causes = append(causes, res.label()+" is overloaded")
+		}
+	}
+	const most = 3
+	if len(causes) > most {
+		causes = append(causes[:most], fmt.Sprintf("and %d more", len(causes)-most))
+	}
+	if r.Verdict == Undecided {
+		return "Undecided: " + strings.Join(causes, "; ") + "."
+	}
+	return "Not schedulable: " + strings.Join(causes, "; ") + "."
+}
+
+func (res *Resource) label() string {
+	return (&analysis.Resource{Name: res.Name, Bus: res.Bus}).Label()
+}
+
+func (res *Resource) explain(w io.Writer) {
+	o := res.Overload
+	switch {
+	case res.Verdict == Undecided && res.Method == MethodOffsetFree:
+		fmt.Fprintf(w, "\nThe hyperperiod of %s holds over %d million jobs, too many for the exact test. Its start shows no overload,\n"+
+			"but the bound that ignores offsets fails. Periods with common factors would shorten the hyperperiod.\n", res.label(), analysis.MaxJobs/1_000_000)
+		return
+	case res.Method == MethodLoad && o == nil:
+		fmt.Fprintf(w, "\nThe load of %s is over 100%%, by so little that the first miss is far off.\n", res.label())
+		return
+	case o == nil:
+		return
+	}
+	unit, blocking := "job", ""
+	if res.Bus {
+		unit, blocking = "frame", fmt.Sprintf(", after up to %s of blocking", show(o.Blocking))
+	}
+	fmt.Fprintf(w, "\nOn %s, the interval from %s to %s holds a demand of %s%s: %s too much.\n",
+		res.label(), show(o.From), show(o.To), show(o.Demand), blocking, show(o.Demand+o.Blocking-(o.To-o.From)))
+	fmt.Fprintf(w, "  %s\treleased\tdue\tcost\n", unit)
+	jobs := o.Jobs[:min(len(o.Jobs), maxPrintedJobs)]
+	for _, job := range jobs {
+		cost := show(job.Cost)
+		if job.Signed {
+			cost += " (signed)"
+		}
+		fmt.Fprintf(w, "  %s #%d\t%s\t%s\t%s\n", job.Name, job.Index, show(job.Release), show(job.Deadline), cost)
+	}
+	if more := o.JobCount - len(jobs); more > 0 {
+		fmt.Fprintf(w, "  and %d more\n", more)
+	}
+}
+
+func writeResponses(w io.Writer, kind string, responses []Response) {
+	if len(responses) > 0 {
+		fmt.Fprintf(w, "\n%s\tworst response\tdeadline\tverdict\n", kind)
+	}
+	for _, r := range responses {
+		worst, deadline := show(r.Worst), "none"
+		switch {
+		case r.Endless:
+			worst = "unbounded"
+		case r.Partial:
+			worst = "≥ " + worst
+		}
+		if r.Deadline > 0 {
+			deadline = show(r.Deadline)
+		}
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", r.Name, worst, deadline, r.Verdict.mark())
+	}
+}

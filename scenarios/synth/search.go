@@ -1,0 +1,260 @@
+package synth
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"canopy/internal/analysis"
+	"canopy/scenarios"
+)
+
+const unlimited = math.MaxFloat64
+
+// search is simulated annealing over all chains' placements. Precedence always
+// holds; overload is a cost, and moves aim at the intervals that have it.
+// Every decision counts moves, never time, so that a seed gives one result.
+type search struct {
+	*problem
+	random     *rand.Rand
+	lanes      []*lane
+	slots      [][]int // for each chain and stage, its item in its lane
+	networks   []*network
+	steps      []time.Duration // each chain's grid
+	placements []placement
+	// named is the scenario with this round's identifiers, and responses what they cost each frame.
+	named     *scenarios.Scenario
+	responses map[*stage]time.Duration
+
+	// Buffers.
+	sweeper   analysis.Sweeper
+	candidate placement
+	ranked    []analysis.Item
+	touched   []*lane
+	scores    []score
+}
+
+func newSearch(p *problem) *search {
+	n := len(p.chains)
+	s := &search{
+		problem: p, random: rand.New(rand.NewPCG(p.options.Seed, 0)), named: p.scenario,
+		slots: make([][]int, n), networks: make([]*network, n), steps: make([]time.Duration, n), placements: make([]placement, n),
+	}
+	filled := make([]int, len(p.resources))
+	for i := range p.chains {
+		for _, st := range p.chains[i].stages {
+			s.slots[i] = append(s.slots[i], filled[st.resource])
+			filled[st.resource]++
+		}
+	}
+	for i, r := range p.rosters() {
+		s.lanes = append(s.lanes, newLane(r, i))
+	}
+	return s
+}
+
+// run searches until it has a schedule or a proof, or ctx ends.
+func (s *search) run(ctx context.Context) *Result {
+	patience := 100 + 10*len(s.chains)
+	for round := 0; ctx.Err() == nil; round++ {
+		if s.begin(ctx, round) && s.repair(ctx, patience) {
+			return s.improve(ctx)
+		}
+		if round == 1 {
+			if reason := s.refute(ctx); reason != "" {
+				return &Result{Verdict: Infeasible, Reason: reason}
+			}
+		}
+		patience = min(patience+patience/2, 1000*len(s.chains))
+	}
+	return &Result{Verdict: Undecided, Reason: s.bottleneck()}
+}
+
+// begin sets up a round. The first samples every loop as early as it can and
+// keeps to round values, which is easiest to read. Later ones allow more.
+func (s *search) begin(ctx context.Context, round int) bool {
+	if !s.chooseIDs(ctx, round, false) {
+		return false
+	}
+	for i := range s.chains {
+		c := &s.chains[i]
+		step := max(roundStep(c.Period/100), s.fineStep())
+		switch {
+		case round%4 == 3 && round > 4:
+			step = 1
+		case round > 2:
+			step = s.fineStep()
+		case round == 2:
+			step = max(step/10, s.fineStep())
+		}
+		// Under fixed priority a shorter deadline can be the better one, as it ranks higher.
+		if !s.connect(c, step, rules{wide: round%8 != 6, early: round == 0, wrap: true}) {
+			return false
+		}
+		pl := &s.placements[i]
+		if pl.at == nil || round%3 == 2 {
+			s.spread(c, pl, round > 0)
+		}
+	}
+	s.load(ctx, s.placements)
+	return true
+}
+
+// fineStep is the finest grid worth writing.
+func (p *problem) fineStep() time.Duration {
+	if p.bus().FixedPriority {
+		return time.Microsecond
+	}
+	return p.work.IDs.Grid
+}
+
+// roundStep returns the largest of 1, 2, 5, 10… ns that is at most d, or 1 ns.
+func roundStep(d time.Duration) time.Duration {
+	decade := time.Duration(1)
+	for decade*10 <= d {
+		decade *= 10
+	}
+	switch {
+	case 5*decade <= d:
+		return 5 * decade
+	case 2*decade <= d:
+		return 2 * decade
+	}
+	return decade
+}
+
+// connect gives a chain its network, on a finer grid if step is too coarse for it.
+func (s *search) connect(c *chain, step time.Duration, r rules) bool {
+	r.least = func(st *stage) time.Duration {
+		least := max(st.least, s.responses[st])
+		if st.given.Deadline.Set {
+			return least
+		}
+		return roundUp(least, step)
+	}
+	for ; ; step = max(step/10, 1) {
+		if n := s.network(c, r); n != nil {
+			s.networks[c.index], s.steps[c.index] = n, step
+			return true
+		}
+		if step == 1 {
+			return false
+		}
+	}
+}
+
+// load makes the placements, settled into their networks, the current ones.
+func (s *search) load(ctx context.Context, placements []placement) {
+	for i := range s.chains {
+		c, pl := &s.chains[i], &s.placements[i]
+		pl.set(&placements[i])
+		s.networks[i].settle(c, pl.at, true)
+		s.write(c, pl)
+	}
+	for _, l := range s.lanes {
+		l.score, l.verified, l.weight = s.measure(ctx, l, unlimited), 0, 1
+	}
+}
+
+// write puts a placement into the lanes' items, and lists in touched the lanes that it changes.
+func (s *search) write(c *chain, pl *placement) {
+	s.touched = s.touched[:0]
+	for j := range c.stages {
+		st := &c.stages[j]
+		l := s.lanes[st.resource]
+		it := &l.items[s.slots[c.index][j]]
+		offset, deadline, signed := pl.at[st.open], pl.length(st), st.signed(pl.start)
+		if changed := it.Offset != offset || it.Deadline != deadline || it.Signed != signed; changed && !slices.Contains(s.touched, l) {
+			s.touched = append(s.touched, l)
+		}
+		it.Offset, it.Deadline, it.Signed = offset, deadline, signed
+		if l.Bus && !l.FixedPriority {
+			it.Margin = l.Blocking + s.work.IDs.GridLoss(offset+deadline, it.Period)
+		}
+	}
+	// The bus has the most jobs, and a move refused on an ECU need not be tried on it.
+	slices.SortFunc(s.touched, func(a, b *lane) int { return a.index - b.index })
+}
+
+// try moves a chain to the candidate if that costs at most allowance more. A
+// nanosecond of overload costs price, and one of the objective 1.
+func (s *search) try(ctx context.Context, c *chain, price, allowance float64) bool {
+	current := &s.placements[c.index]
+	allowance -= float64(s.term(c, &s.candidate) - s.term(c, current))
+	s.write(c, &s.candidate)
+	for _, l := range s.touched {
+		allowance += price * l.weight * float64(l.lost)
+	}
+	s.scores = s.scores[:0]
+	for _, l := range s.touched {
+		if allowance < 0 {
+			break
+		}
+		sc := s.measure(ctx, l, allowance/(price*l.weight))
+		s.scores, allowance = append(s.scores, sc), allowance-price*l.weight*float64(sc.lost)
+	}
+	if allowance < 0 {
+		s.write(c, current)
+		return false
+	}
+	for i, l := range s.touched {
+		l.score, l.verified = s.scores[i], 0
+	}
+	current.set(&s.candidate)
+	return true
+}
+
+// overloaded draws one of the overloaded lanes, and adds up their losses.
+func (s *search) overloaded() (drawn *lane, lost time.Duration) {
+	count := 0
+	for _, l := range s.lanes {
+		if l.lost > 0 {
+			if count++; s.random.IntN(count) == 0 {
+				drawn = l
+			}
+			lost = analysis.Add(lost, l.lost)
+		}
+	}
+	return drawn, lost
+}
+
+const (
+	// repairPrice puts overload far before the objective.
+	repairPrice = 1000
+	// repairHeat is the temperature of a repair, as a share of the overload it works on.
+	repairHeat = 0.1
+	// weightGain is added to a lane's weight by each move that fails to relieve it.
+	weightGain = 0.02
+)
+
+// repair moves chains until the full test passes. It gives up after patience
+// moves in a row that bring the overload to no new low.
+func (s *search) repair(ctx context.Context, patience int) bool {
+	lowest := analysis.Forever
+	for idle := 0; idle < patience && ctx.Err() == nil; idle++ {
+		l, lost := s.overloaded()
+		if l == nil {
+			if s.verify(ctx) {
+				return true
+			}
+			lowest = analysis.Forever
+			continue
+		}
+		if lost < lowest-lowest/100 {
+			lowest, idle = lost, 0
+		}
+		l.blamed++
+		c := s.relieve(l)
+		if c == nil {
+			return false
+		}
+		before := l.lost
+		s.try(ctx, c, repairPrice, repairPrice*repairHeat*float64(l.lost)*s.random.ExpFloat64())
+		if l.lost >= before {
+			l.weight += weightGain
+		}
+	}
+	return false
+}

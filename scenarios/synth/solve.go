@@ -1,0 +1,68 @@
+// Package synth completes a scenario: it chooses the windows, block starts,
+// policies and identifiers that the user left open, so that no deadline is missed.
+//
+// The embedded search needs nothing installed. MILP solvers on PATH can prove
+// optima of small systems. Either way, a schedule has passed [demand.Check]
+// before it is returned.
+package synth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"canopy/scenarios"
+	"canopy/scenarios/demand"
+)
+
+// Solve completes a copy of s. That there is no schedule, or that none was found
+// in time, is a verdict and no error. When ctx ends, the result is the best so far.
+func Solve(ctx context.Context, s *scenarios.Scenario, options Options) (*Result, error) {
+	s, options, err := prepare(ctx, s, options)
+	if err != nil {
+		return nil, err
+	}
+	limited, cancel := context.WithTimeout(ctx, options.TimeLimit)
+	defer cancel()
+
+	p := newProblem(s, options)
+	var result *Result
+	switch reason := p.refuteQuickly(); {
+	case reason != "":
+		result = &Result{Verdict: Infeasible, Reason: reason}
+	case options.Solver == SolverSearch:
+		result = newSearch(p).run(limited)
+	default:
+		return nil, errors.New("no MILP solver is built in")
+	}
+	result.Objective = options.Objective
+	stopped := limited.Err() != nil
+	if result.Verdict == Solved {
+		report, err := demand.Check(context.WithoutCancel(ctx), result.Scenario)
+		if err != nil {
+			return nil, err
+		}
+		if report.Verdict != demand.Schedulable {
+			return nil, fmt.Errorf("the %s solver's schedule is %s; this is a bug in canopy", options.Solver, report.Verdict)
+		}
+		result.Value, result.Bound = options.Objective.of(result.Scenario), max(result.Bound, p.lowerBound())
+	}
+	if stopped && (result.Verdict == Undecided || result.Value > result.Bound) {
+		if result.Stopped = StopTimeLimit; ctx.Err() != nil {
+			result.Stopped = StopInterrupted
+		}
+	}
+	return result, nil
+}
+
+// prepare checks the input, and returns a copy with defaults and policies filled in.
+func prepare(ctx context.Context, s *scenarios.Scenario, options Options) (*scenarios.Scenario, Options, error) {
+	options, err := options.withDefaults()
+	if err == nil {
+		err = s.Validate()
+	}
+	if err != nil {
+		return nil, options, err
+	}
+	return s.Clone(), options, nil
+}
