@@ -1,0 +1,135 @@
+package results
+
+import (
+	"bufio"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"canopy/internal/atomicfile"
+	"canopy/internal/suggest"
+	"canopy/internal/trace"
+	"canopy/scenarios"
+	"canopy/sim"
+)
+
+// TraceFormat is a kind of file that other tools open.
+type TraceFormat string
+
+// The trace formats, and the files that they are written to.
+const (
+	TraceCandump  TraceFormat = "candump"  // bus.log, for can-utils
+	TraceASC      TraceFormat = "asc"      // bus.asc, Vector's text log
+	TraceVCD      TraceFormat = "vcd"      // bus.vcd, the level of the wire
+	TracePerfetto TraceFormat = "perfetto" // schedule.json, in Chrome's Trace Event Format
+)
+
+type traceKind struct {
+	format TraceFormat
+	file   string
+	start  func(*bufio.Writer, *scenarios.Scenario) trace.Writer
+}
+
+var traceKinds = []traceKind{
+	{TraceCandump, "bus.log", trace.Candump},
+	{TraceASC, "bus.asc", trace.ASC},
+	{TraceVCD, "bus.vcd", trace.VCD},
+	{TracePerfetto, "schedule.json", trace.Chrome},
+}
+
+// ParseTraceFormats reads a list such as "candump,vcd". An empty text has none.
+func ParseTraceFormats(list string) ([]TraceFormat, error) {
+	var formats []TraceFormat
+	for name := range strings.FieldsSeq(strings.ReplaceAll(list, ",", " ")) {
+		formats = append(formats, TraceFormat(name))
+	}
+	if err := checkTraceFormats(formats); err != nil {
+		return nil, err
+	}
+	return formats, nil
+}
+
+func checkTraceFormats(formats []TraceFormat) error {
+	var known []string
+	for _, kind := range traceKinds {
+		known = append(known, string(kind.format))
+	}
+	for _, format := range formats {
+		if !slices.Contains(known, string(format)) {
+			return fmt.Errorf("unknown trace format %q; %s", format, suggest.Remedy(string(format), known))
+		}
+	}
+	return nil
+}
+
+// Traces streams one run into trace files, in constant memory. The files appear
+// only on [Traces.Finish].
+type Traces struct {
+	files   []*atomicfile.File
+	writers []trace.Writer
+}
+
+// NewTraces starts a file in dir for each format, and creates dir if need be.
+// The scenario must be the one that is run.
+func NewTraces(dir string, s *scenarios.Scenario, formats []TraceFormat) (*Traces, error) {
+	if err := checkTraceFormats(formats); err != nil {
+		return nil, err
+	}
+	t := &Traces{}
+	if len(formats) == 0 {
+		return t, nil
+	}
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return nil, fmt.Errorf("cannot make the folder for traces: %w", err)
+	}
+	for _, kind := range traceKinds {
+		if !slices.Contains(formats, kind.format) {
+			continue
+		}
+		file, err := atomicfile.Create(filepath.Join(dir, kind.file))
+		if err != nil {
+			t.Abort()
+			return nil, err
+		}
+		t.files, t.writers = append(t.files, file), append(t.writers, kind.start(file.Writer, s))
+	}
+	return t, nil
+}
+
+// Observer returns what to pass to [sim.Run].
+func (t *Traces) Observer() sim.Observer {
+	var all sim.Observer
+	for _, w := range t.writers {
+		frames := all.Frame
+		if w.Start != nil { // only the schedule listens to more than frames
+			all = w.Observer
+		}
+		all.Frame = w.Frame
+		if frames != nil {
+			all.Frame = func(sent *sim.Transmission) { frames(sent); w.Frame(sent) }
+		}
+	}
+	return all
+}
+
+// Finish completes the files after the run, or reports the first write that failed.
+func (t *Traces) Finish() error {
+	defer t.Abort()
+	for i, file := range t.files {
+		t.writers[i].End()
+		if err := file.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Abort discards the files. It does nothing after [Traces.Finish].
+func (t *Traces) Abort() {
+	for _, file := range t.files {
+		file.Abort()
+	}
+	t.files = nil
+}
