@@ -54,7 +54,7 @@ func (ps Problems) Error() string {
 		lines = append(lines, p.String())
 	}
 	if len(ps) > shown {
-		lines = append(lines, fmt.Sprintf("and %d more", len(ps)-shown))
+		lines = append(lines, fmt.Sprintf("and at least %d more", len(ps)-shown))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -72,6 +72,9 @@ func Parse(name string, data []byte) (*Document, error) {
 // read returns a copy of d that holds the scenario of that tree.
 func (d Document) read(root *yamltree.Node) (*Document, error) {
 	r := newReader(d.Name)
+	if d.file != nil && d.file.Legacy.Line > 0 {
+		(&field{reader: r, pos: d.file.Legacy}).warn("this character is not UTF-8, so it is read as Windows-1252; save the file as UTF-8 to be sure")
+	}
 	s := r.scenario(&field{reader: r, node: root, pos: root.Pos})
 	if len(r.problems) > 0 {
 		return nil, Problems(inFileOrder(r.problems))

@@ -10,10 +10,26 @@ import (
 	"canopy/internal/yamltree"
 )
 
-// Completed returns the document's text, changed only where s differs from its scenario.
+// Completed returns the document's text in UTF-8, changed only where s differs from its
+// scenario: comments, order and style stay. A value shared through an anchor is given its
+// own keys where the users now differ. The text is read back, and is exactly s.
 func (d *Document) Completed(s *Scenario) ([]byte, error) {
-	return Marshal(s)
+	want := s.tree()
+	if d.file != nil {
+		text := d.file.Rewrite(yamltree.Patch(d.root, d.Scenario.tree(), want))
+		if back, err := Parse(d.Name, text); err == nil && yamltree.Equal(back.Scenario.tree(), want) {
+			return text, nil
+		}
+	}
+	text, err := Marshal(s)
+	if err != nil {
+		return nil, err
+	}
+	return append([]byte(writtenAfresh), text...), nil
 }
+
+// writtenAfresh heads a file whose changes did not fit its text. The schedule matters more than the layout.
+const writtenAfresh = "# Written afresh: the comments and layout of the original could not be kept.\n"
 
 // Setting is a new value for one place in a scenario; see [Document.With].
 type Setting struct{ Path, Value string }

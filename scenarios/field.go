@@ -42,10 +42,14 @@ func (f *field) path() string {
 
 // where names the field in a message about another one.
 func (f *field) where() string {
-	if f.pos.Line == 0 {
-		return f.path()
+	owner := f
+	if f.key == "name" {
+		owner = f.parent
 	}
-	return fmt.Sprintf("%s (line %d)", f.path(), f.pos.Line)
+	if f.pos.Line == 0 {
+		return owner.path()
+	}
+	return fmt.Sprintf("line %d (%s)", f.pos.Line, owner.path())
 }
 
 // fail reports the field's first mistake.
@@ -53,7 +57,9 @@ func (f *field) fail(format string, args ...any) {
 	if !f.bad {
 		f.bad = true
 		f.reader.mistakes++
-		f.reader.add(&f.reader.problems, f, fmt.Sprintf(format, args...))
+		if !f.reader.enough() {
+			f.reader.add(&f.reader.problems, f, fmt.Sprintf(format, args...))
+		}
 	}
 }
 
@@ -101,8 +107,16 @@ func (f *field) object(keys ...string) *field {
 		f.is(yamltree.Map, "keys and values, as in {"+keys[0]+": …}")
 		return f
 	}
+	var seen uint64
 	for _, e := range f.node.Entries {
-		if slices.Contains(keys, e.Key) || f.parent == nil && isExtension(e.Key) {
+		if i := slices.Index(keys, e.Key); i >= 0 {
+			if seen&(1<<i) != 0 {
+				f.duplicate(e)
+			}
+			seen |= 1 << i
+			continue
+		}
+		if f.parent == nil && isExtension(e.Key) || f.reader.enough() {
 			continue
 		}
 		stray := f.child(e).atKey()
@@ -119,6 +133,12 @@ func (f *field) object(keys ...string) *field {
 		}
 	}
 	return f
+}
+
+func (f *field) duplicate(e yamltree.Entry) {
+	if !f.reader.enough() {
+		f.child(e).atKey().fail("duplicate key, first on line %d; remove one, or put a dash before a new item", f.get(e.Key).keyPos.Line)
+	}
 }
 
 // isExtension reports whether a top-level key is the user's own, such as a home for anchors.

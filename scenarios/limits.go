@@ -5,6 +5,7 @@ package scenarios
 // internal/units, and the text in internal/yamltree.
 const (
 	maxStreams    = 1 << 14 // what the stream field of an edf identifier holds
+	maxProblems   = 1000
 	maxTasks      = 100_000
 	maxNameLength = 256 // characters
 	maxPriority   = 1_000_000_000

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"canopy/internal/units"
@@ -37,6 +38,9 @@ func newReader(file string) *reader {
 	}
 }
 
+// enough reports whether there are more mistakes than anyone reads. Explaining the rest would only take time.
+func (r *reader) enough() bool { return r.mistakes > maxProblems }
+
 // add records a problem, once however many aliases lead to it.
 func (r *reader) add(to *[]Problem, f *field, message string) {
 	p := Problem{File: r.file, Line: f.pos.Line, Column: f.pos.Column, Message: message}
@@ -55,7 +59,10 @@ func (r *reader) scenario(f *field) *Scenario {
 	}
 	// A newer format has keys of its own, so nothing else is worth reporting.
 	version := f.get("version")
-	if n := version.whole(Version, 1, math.MaxUint64); n > Version {
+	switch n := version.whole(Version, 0, math.MaxUint64); {
+	case n == 0:
+		version.fail("there is no version 0; write version: %d", Version)
+	case n > Version:
 		version.fail("version %d is newer than this canopy, which reads up to version %d; update canopy", n, Version)
 		return nil
 	}
@@ -96,8 +103,8 @@ func each[T any](f *field, example string, read func(*field) T) []T {
 
 func (r *reader) ecu(f *field) ECU {
 	f.object("name", "scheduler", "tasks")
-	name := f.need("name", "engine")
-	e := ECU{Name: r.ecus.declare(name), Scheduler: choice(f.get("scheduler"), SchedulerEDF, SchedulerFixedPriority)}
+	name, scheduler := f.need("name", "engine"), f.get("scheduler")
+	e := ECU{Name: r.ecus.declare(name), Scheduler: choice(scheduler, SchedulerEDF, SchedulerFixedPriority)}
 	e.Tasks = each(f.get("tasks"), "[{name: diag, period: 10ms, wcet: 2ms}]", func(f *field) Task {
 		f.object("name", "period", "wcet", "bcet", "offset", "deadline", "jitter", "priority")
 		taskName := f.need("name", "diag")
@@ -111,6 +118,9 @@ func (r *reader) ecu(f *field) ECU {
 		}
 		return t
 	})
+	if !scheduler.meant() && slices.ContainsFunc(e.Tasks, func(t Task) bool { return t.Priority.Set }) {
+		scheduler.warn("the default is edf, which ignores the tasks' priorities; write scheduler: fixed-priority, or scheduler: edf")
+	}
 	return e
 }
 

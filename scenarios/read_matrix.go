@@ -116,12 +116,16 @@ func covariance(plant *field, noise string, n size, definite bool) Matrix {
 		in = interval{1 / maxDeviation, maxDeviation, "above 0, from 1e-50 to 1e50: the filter needs some noise on every sensor"}
 	}
 	deviations := std.numbers(n, in)
-	if len(deviations) != n.n {
+	if n.n == 0 || deviations == nil {
 		return nil
 	}
-	m := make(Matrix, n.n)
+	return variances(deviations)
+}
+
+func variances(deviations []float64) Matrix {
+	m := make(Matrix, len(deviations))
 	for i, s := range deviations {
-		m[i] = make([]float64, n.n)
+		m[i] = make([]float64, len(m))
 		m[i][i] = s * s
 	}
 	return m

@@ -64,7 +64,7 @@ func readPlant(f *field, states *names, sensors size) *Plant {
 		p.Initial = make([]float64, n.n)
 	}
 	p.A = f.need("a", matrixExample).matrix(n, n)
-	p.B = f.need("b", "[[0], [1]]").matrix(n, size{0, "input"})
+	p.B = f.get("b").matrix(n, size{0, "input"})
 	p.C = f.need("c", "[[1, 0]]").matrix(sensors, n)
 	p.ProcessCov = covariance(f, "process", n, false)
 	p.SensorCov = covariance(f, "sensor", sensors, true)
@@ -78,6 +78,10 @@ func readControl(f *field, p *Plant) Control {
 		inputs.n = len(p.B[0])
 	}
 	gain, stateCost, inputCost := f.get("gain"), f.get("state_cost"), f.get("input_cost")
+	if b := f.parent.get("plant").get("b"); f.given() && !b.meant() {
+		f.atKey().fail("the plant has no inputs to control; give it b, or remove control")
+		return Control{}
+	}
 	if gain.given() {
 		if stateCost.given() || inputCost.given() {
 			gain.atKey().fail("a gain replaces the LQR and its costs; remove gain, or state_cost and input_cost")
@@ -120,6 +124,9 @@ func readLimits(f *field, states *names) map[string]float64 {
 	limits := map[string]float64{}
 	for _, e := range f.node.Entries {
 		states.check(f.child(e).atKey(), e.Key)
+		if _, twice := limits[e.Key]; twice {
+			f.duplicate(e)
+		}
 		limit := f.child(e)
 		if !limit.given() && states.declared[e.Key] != nil {
 			limit.fail("the limit has no value; give one, or remove it")

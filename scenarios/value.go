@@ -219,11 +219,13 @@ func (n *names) refer(f *field) string {
 
 func (n *names) check(f *field, name string) {
 	switch {
-	case f.bad || n.incomplete || n.declared[name] != nil:
+	case f.bad || n.declared[name] != nil || f.reader.enough():
+	case n.incomplete:
+		if near, ok := suggest.Nearest(name, n.inOrder); ok {
+			f.fail("unknown %s %s; did you mean %q?", n.what, quote(name), near)
+		}
 	case len(n.inOrder) == 0:
 		f.fail("unknown %s %s; none is listed, so list it first", n.what, quote(name))
-	case len(f.reader.problems) > 1000: // nobody reads this far, and searching is slow
-		f.fail("unknown %s %s; list it first", n.what, quote(name))
 	default:
 		f.fail("unknown %s %s; %s", n.what, quote(name), suggest.Remedy(name, n.inOrder))
 	}

@@ -163,18 +163,20 @@ func (m Matrix) tree() *node {
 	return rows
 }
 
-// noise writes a covariance as standard deviations if they give it back exactly.
+// noise writes a covariance as standard deviations if they give it back exactly, in no more digits.
 func noise(name string, cov Matrix) yamltree.Entry {
 	deviations := make([]float64, len(cov))
 	for i, row := range cov {
-		for j, x := range row {
-			if i == j {
-				deviations[i] = math.Sqrt(x)
-			}
-			if len(row) != len(cov) || i == j && deviations[i]*deviations[i] != x || i != j && x != 0 {
-				return key(name+"_cov", cov.tree())
-			}
+		if len(row) != len(cov) {
+			return key(name+"_cov", cov.tree())
 		}
+		deviations[i] = math.Sqrt(row[i])
+		if len(number(deviations[i]).Text) > len(number(row[i]).Text) {
+			return key(name+"_cov", cov.tree())
+		}
+	}
+	if !slices.EqualFunc(cov, variances(deviations), slices.Equal) {
+		return key(name+"_cov", cov.tree())
 	}
 	return key(name+"_std", flowList(deviations, number))
 }

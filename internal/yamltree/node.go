@@ -2,6 +2,9 @@
 // tree back into YAML. It knows nothing of what the keys mean: a scalar stays
 // the text that was written, so that its reader decides whether 0010 is a
 // number, a name or two bytes.
+//
+// The tokens come from goccy/go-yaml. Its parser is not used: it takes quadratic
+// time in the keys of a mapping and in nesting, and keeps no byte ranges to edit by.
 package yamltree
 
 import (
@@ -33,13 +36,30 @@ type Node struct {
 	Flow    bool    // the Map or List is written in brackets
 	Entries []Entry // of a Map
 	Items   []*Node // of a List
+
+	span          // of the value itself, after its anchor or tag
+	alias *anchor // the value is written as *name
+	merge *Entry  // the << of a Map
 }
 
-// Entry is a key and its value.
+// Entry is a key and its value. A key that is written twice has two entries.
 type Entry struct {
 	Key   string
 	Pos   Position
 	Value *Node
+
+	start     int  // of the key
+	inherited bool // through a merge
+}
+
+// span is a range of bytes in a file's text.
+type span struct{ start, end int }
+
+// anchor is a value with a name.
+type anchor struct {
+	name        string
+	node        *Node
+	size, depth int // with its own aliases expanded
 }
 
 // Get returns the value of a key, or nil. The node may be nil.
@@ -48,6 +68,14 @@ func (n *Node) Get(key string) *Node {
 		return n.Entries[i].Value
 	}
 	return nil
+}
+
+// like is Get for a key that is probably the i-th.
+func (n *Node) like(i int, key string) *Node {
+	if i < len(n.Entries) && n.Entries[i].Key == key {
+		return n.Entries[i].Value
+	}
+	return n.Get(key)
 }
 
 func (n *Node) index(key string) int {
@@ -89,11 +117,7 @@ func Equal(a, b *Node) bool {
 		return false
 	}
 	for i, e := range a.Entries {
-		other := b.Entries[i].Value
-		if b.Entries[i].Key != e.Key {
-			other = b.Get(e.Key)
-		}
-		if !Equal(e.Value, other) {
+		if !Equal(e.Value, b.like(i, e.Key)) {
 			return false
 		}
 	}

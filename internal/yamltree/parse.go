@@ -1,116 +1,250 @@
 package yamltree
 
 import (
-	"bytes"
-	"errors"
+	"slices"
+	"strings"
 
-	"github.com/goccy/go-yaml"
-	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
+	yaml "github.com/goccy/go-yaml/token"
 )
 
-// MaxBytes is the size of the largest file.
-const MaxBytes = 16 << 20
+// parser descends through the tokens. After the first error it sees only the end of the text.
+type parser struct {
+	tokens   []token
+	at       int
+	previous token
+	err      *Error
 
-// File is one YAML document.
-type File struct {
-	Root *Node
+	anchors        map[string]*anchor
+	size           int
+	depth, deepest int
 }
 
-// Parse reads one YAML document.
-func Parse(data []byte) (*File, *Error) {
-	data = bytes.ReplaceAll(bytes.TrimPrefix(data, []byte("\xef\xbb\xbf")), []byte("\r\n"), []byte("\n"))
-	file, err := parser.ParseBytes(data, 0)
-	var syntax yaml.Error
-	if errors.As(err, &syntax) {
-		return nil, errorAt(position(syntax.GetToken()), "%s", syntax.GetMessage())
-	} else if err != nil {
-		return nil, errorAt(Position{1, 1}, "%v", err)
+func (p *parser) ahead(n int) *token { return &p.tokens[min(p.at+n, len(p.tokens)-1)] }
+func (p *parser) peek() *token       { return p.ahead(0) }
+
+func (p *parser) take() *token {
+	t := p.peek()
+	p.previous = *t
+	p.at++
+	return t
+}
+
+func (p *parser) accept(kind yaml.Type) bool {
+	if p.peek().kind != kind {
+		return false
 	}
-	if len(file.Docs) == 0 || file.Docs[0].Body == nil {
-		return &File{Root: &Node{Pos: Position{1, 1}}}, nil
+	p.take()
+	return true
+}
+
+func (p *parser) fail(pos Position, format string, args ...any) {
+	if p.err == nil {
+		p.err = errorAt(pos, format, args...)
 	}
-	b := builder{anchors: map[string]*Node{}}
-	root := b.node(file.Docs[0].Body)
-	return &File{Root: root}, b.err
+	p.at = len(p.tokens)
 }
 
-func position(t *token.Token) Position {
-	return Position{t.Position.Line, t.Position.Column}
+// ends reports whether a token is the end of the document.
+func (t *token) ends() bool {
+	return t.kind == yaml.UnknownType || t.kind == yaml.DocumentHeaderType || t.kind == yaml.DocumentEndType
 }
 
-type builder struct {
-	anchors map[string]*Node
-	err     *Error
+func (t *token) isKey() bool {
+	return t.kind == yaml.StringType || t.kind == yaml.NullType || t.kind == yaml.MergeKeyType
 }
 
-func (b *builder) node(from ast.Node) *Node {
-	n := &Node{Pos: position(from.GetToken())}
-	switch from := from.(type) {
-	case *ast.NullNode:
-	case *ast.AnchorNode:
-		n = b.node(from.Value)
-		b.anchors[from.Name.GetToken().Value] = n
-	case *ast.AliasNode:
-		if target := b.anchors[from.Value.GetToken().Value]; target != nil {
-			return target
+func (p *parser) atKey() bool {
+	return p.peek().isKey() && p.ahead(1).kind == yaml.MappingValueType
+}
+
+func (p *parser) document() *Node {
+	for p.accept(yaml.DirectiveType) {
+		for !p.peek().first {
+			p.take()
 		}
-		b.err = errorAt(n.Pos, "unknown alias")
-	case *ast.TagNode:
-		return b.node(from.Value)
-	case *ast.SequenceNode:
-		n.Kind = List
-		for _, item := range from.Values {
-			n.Items = append(n.Items, b.node(item))
+	}
+	p.accept(yaml.DocumentHeaderType)
+	root := p.blockValue(0, false)
+	if root.Kind == Null {
+		root.Pos = Position{1, 1}
+	}
+	if t := p.peek(); !t.ends() {
+		p.misplaced(t)
+	}
+	for p.accept(yaml.DocumentHeaderType) || p.accept(yaml.DocumentEndType) {
+		if t := p.peek(); !t.ends() {
+			p.fail(t.pos, "a second document starts here; keep one in each file")
 		}
-	case *ast.MappingNode:
-		n.Kind = Map
-		var merged []Entry
-		for i, pair := range from.Values {
-			key, value := pair.Key.GetToken(), b.node(pair.Value)
-			if i == 0 && !from.IsFlowStyle {
-				n.Pos = position(key)
+	}
+	return root
+}
+
+// misplaced explains a token that continues no mapping or list.
+func (p *parser) misplaced(t *token) {
+	if t.first {
+		p.fail(t.pos, "this line does not line up with the keys or dashes above it; correct its indentation")
+	} else {
+		p.fail(t.pos, "%q cannot follow the value before it; remove it, or put the whole value in quotes", t.text)
+	}
+}
+
+// blockValue reads the value after the key or dash in that column.
+func (p *parser) blockValue(column int, afterKey bool) *Node {
+	t := p.peek()
+	isList := t.kind == yaml.SequenceEntryType
+	switch {
+	case t.ends() || t.first && (t.pos.Column < column || t.pos.Column == column && (!isList || !afterKey)):
+		return p.null()
+	case t.kind == yaml.AnchorType || t.kind == yaml.TagType:
+		return p.decorated(func() *Node {
+			if !p.peek().first && p.atKey() {
+				p.fail(t.pos, "this would apply to the first key alone; start the keys on the next line")
 			}
-			if pair.Key.IsMergeKey() {
-				for _, source := range append([]*Node{value}, value.Items...) {
-					merged = append(merged, source.Entries...)
-				}
-				continue
-			}
-			n.Entries = append(n.Entries, Entry{key.Value, position(key), value})
-		}
-		for _, e := range merged {
-			if n.index(e.Key) < 0 {
-				n.Entries = append(n.Entries, e)
-			}
-		}
-	case *ast.LiteralNode:
-		n.Kind, n.Text, n.Quoted = Scalar, from.Value.Value, true
-	default:
-		t := from.GetToken()
-		n.Kind, n.Text, n.Quoted = Scalar, t.Value, t.Type == token.DoubleQuoteType || t.Type == token.SingleQuoteType
+			return p.blockValue(column, afterKey)
+		})
+	case !isList && !p.atKey():
+		return p.flowValue()
+	case p.ahead(1).pos.Line > t.pos.Line && !isList:
+		p.fail(p.ahead(1).pos, "this key is indented under the value on line %d; line it up with the keys above, or add a missing colon there", t.pos.Line)
+	case afterKey && !t.first:
+		p.fail(t.pos, "a list or a second key cannot start on the line of a key; start a new line, or put the value in quotes")
+	case isList:
+		return p.blockList(t.pos.Column)
+	}
+	return p.blockMap(t.pos.Column)
+}
+
+func (p *parser) null() *Node {
+	return &Node{Pos: p.previous.pos, span: span{p.previous.end, p.previous.end}}
+}
+
+// open starts a mapping or a list, and close ends it.
+func (p *parser) open(kind Kind, flow bool) *Node {
+	t := p.peek()
+	p.depth++
+	p.grow(t.pos, 1, 0)
+	return &Node{Kind: kind, Flow: flow, Pos: t.pos, span: span{start: t.start}}
+}
+
+func (p *parser) close(n *Node) *Node {
+	p.depth--
+	n.end = p.previous.end
+	if n.merge != nil {
+		n.Entries = inherit(n.Entries, mergeSources(n))
 	}
 	return n
 }
 
-// Value reads a value that belongs to no file, such as one from the command line.
-func Value(text string) (*Node, *Error) {
-	file, err := Parse([]byte(text))
-	if err != nil {
-		return nil, err
+func (p *parser) grow(pos Position, size, depth int) {
+	p.size += size
+	p.deepest = max(p.deepest, p.depth+depth)
+	if p.deepest > maxDepth {
+		p.fail(pos, "values are nested deeper than the limit of %d; check the brackets and the indentation", maxDepth)
+	} else if p.size > maxSize {
+		p.fail(pos, "the aliases expand to more than the limit of %d values; check for aliases of aliases", maxSize)
 	}
-	var unplace func(*Node)
-	unplace = func(n *Node) {
-		n.Pos = Position{}
-		for i := range n.Entries {
-			n.Entries[i].Pos = Position{}
-			unplace(n.Entries[i].Value)
-		}
-		for _, item := range n.Items {
-			unplace(item)
+}
+
+func (p *parser) blockList(column int) *Node {
+	n := p.open(List, false)
+	for p.peek().pos.Column == column && p.accept(yaml.SequenceEntryType) {
+		n.Items = append(n.Items, p.blockValue(column, false))
+		if t := p.peek(); !t.first {
+			p.misplaced(t)
 		}
 	}
-	unplace(file.Root)
-	return file.Root, nil
+	return p.close(n)
+}
+
+func (p *parser) blockMap(column int) *Node {
+	n := p.open(Map, false)
+	for t := p.peek(); !t.ends() && t.pos.Column >= column; t = p.peek() {
+		switch {
+		case t.pos.Column > column || !t.isKey() || !t.first && t.start != n.start:
+			p.misplaced(t)
+		case !p.atKey() || p.ahead(1).pos.Line > t.pos.Line:
+			p.fail(t.pos, "a key, a colon and a space should start this line; write it as key: value")
+		default:
+			p.take()
+			p.take()
+			p.add(n, t, p.blockValue(column, true))
+		}
+	}
+	return p.close(n)
+}
+
+func (p *parser) add(n *Node, key *token, value *Node) {
+	e := Entry{Key: key.text, Pos: key.pos, Value: value, start: key.start}
+	p.grow(key.pos, len(key.text)/textPerValue, 0)
+	switch {
+	case key.kind != yaml.MergeKeyType:
+		n.Entries = append(n.Entries, e)
+	case n.merge != nil:
+		p.fail(key.pos, "a second << in one mapping; merge several as <<: [*a, *b]")
+	default:
+		merge := e
+		n.merge = &merge
+		if slices.ContainsFunc(mergeSources(n), func(source *Node) bool { return source.Kind != Map }) {
+			p.fail(key.pos, "<< merges only mappings; give it one, as in <<: *defaults")
+		}
+	}
+}
+
+func mergeSources(n *Node) []*Node {
+	if v := n.merge.Value; v.Kind != List {
+		return []*Node{v}
+	}
+	return n.merge.Value.Items
+}
+
+// inherit adds the keys that only the sources have. The first source with a key wins.
+func inherit(entries []Entry, sources []*Node) []Entry {
+	taken := map[string]bool{}
+	for _, e := range entries {
+		taken[e.Key] = true
+	}
+	for _, source := range sources {
+		from := len(entries)
+		for _, e := range source.Entries {
+			if !taken[e.Key] {
+				e.inherited = true
+				entries = append(entries, e)
+			}
+		}
+		for _, e := range entries[from:] { // only now, so that a duplicate stays one
+			taken[e.Key] = true
+		}
+	}
+	return entries
+}
+
+// decorated reads an anchor or a tag, and then the value.
+func (p *parser) decorated(value func() *Node) *Node {
+	t := p.take()
+	if t.kind == yaml.TagType {
+		if !slices.Contains([]string{"!!str", "!!int", "!!float", "!!bool", "!!null", "!!map", "!!seq"}, t.text) || p.peek().kind == yaml.TagType {
+			p.fail(t.pos, "the tag %s is not supported; remove it, or put the text in quotes", t.text)
+		}
+		return value()
+	}
+	a := &anchor{name: p.name(t)}
+	if next := p.peek().kind; next == yaml.AnchorType || next == yaml.AliasType || next == yaml.TagType && p.ahead(1).kind == yaml.AnchorType {
+		p.fail(t.pos, "an anchor cannot name another anchor or an alias; remove one of them")
+	}
+	size, deepest := p.size, p.deepest
+	p.deepest = p.depth
+	a.node = value()
+	a.size, a.depth = p.size-size, p.deepest-p.depth
+	p.deepest = max(p.deepest, deepest)
+	p.anchors[a.name] = a
+	return a.node
+}
+
+// name reads the word after & or *.
+func (p *parser) name(mark *token) string {
+	t := p.take()
+	if !t.isKey() || t.quoted || t.start != mark.end || strings.ContainsFunc(t.text, isSpace) {
+		p.fail(mark.pos, "%s must be followed by one word, the name of an anchor; if it is text, put it in quotes", mark.text)
+	}
+	return t.text
 }
