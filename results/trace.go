@@ -102,13 +102,15 @@ func NewTraces(dir string, s *scenarios.Scenario, formats []TraceFormat) (*Trace
 func (t *Traces) Observer() sim.Observer {
 	var all sim.Observer
 	for _, w := range t.writers {
-		frames := all.Frame
-		if w.Start != nil { // only the schedule listens to more than frames
+		if w.Start != nil { // the schedule, which alone watches more than frames
 			all = w.Observer
 		}
-		all.Frame = w.Frame
-		if frames != nil {
-			all.Frame = func(sent *sim.Transmission) { frames(sent); w.Frame(sent) }
+	}
+	if len(t.writers) > 0 {
+		all.Frame = func(sent *sim.Transmission) {
+			for i := range t.writers {
+				t.writers[i].Frame(sent)
+			}
 		}
 	}
 	return all
