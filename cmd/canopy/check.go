@@ -20,7 +20,7 @@ fails, and 3 if it cannot tell. Use synth to complete a scenario first.
 
 Example:
    canopy synth case-study -o complete.yaml && canopy check complete.yaml`,
-		Flags:  []cli.Flag{jsonFlag()},
+		Flags:  append([]cli.Flag{jsonFlag()}, dbcFlags()...),
 		Action: runCheck,
 	}
 }

@@ -26,7 +26,7 @@ ends the search and writes the best so far.
 
 Example:
    canopy synth case-study --objective message-deadlines -o complete.yaml`,
-		Flags: []cli.Flag{
+		Flags: append([]cli.Flag{
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write the completed scenario to `FILE`; - for standard output"},
 			choice("platform", "`NAME`: free, sync-sensing or sync-network", string(synth.PlatformFree)),
 			choice("objective", "`NAME`: feasible, message-deadlines or latency", string(synth.ObjectiveFeasible)),
@@ -36,7 +36,7 @@ Example:
 			&cli.StringFlag{Name: "form", Usage: "the MILP's `FORM`: lazy (the default) or paper"},
 			&cli.StringFlag{Name: "decompose", Usage: "solve the MILP in two `STAGES`: none (the default), ecus-first or network-first"},
 			&cli.StringFlag{Name: "write-lp", Usage: "write the whole MILP to `FILE` and solve nothing, in place of -o"},
-		},
+		}, dbcFlags()...),
 		Action: runSynth,
 	}
 }

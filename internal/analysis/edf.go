@@ -45,7 +45,7 @@ func Test(ctx context.Context, items []Item) (Outcome, error) {
 		tightest, slack, err := s.sweep(ctx, items, span, true, nil)
 		o := Outcome{Fits: slack >= 0, Fails: slack < 0, Exact: true, Slack: slack}
 		if o.Fails {
-			tightest = earliest(items, tightest, span.To-span.From)
+			tightest = Earliest(items, tightest)
 			o.Overload = &tightest
 		}
 		return o, err
@@ -64,8 +64,9 @@ func Test(ctx context.Context, items []Item) (Outcome, error) {
 	return o, err
 }
 
-// earliest moves an interval back by whole hyperperiods while it keeps its jobs.
-func earliest(items []Item, in Interval, h time.Duration) Interval {
+// Earliest moves an interval back by whole hyperperiods while it keeps its jobs.
+func Earliest(items []Item, in Interval) Interval {
+	h := Hyperperiod(items)
 	back := in.From / h
 	for i := range items {
 		if it := &items[i]; in.Work(it) > 0 {

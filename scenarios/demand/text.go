@@ -61,9 +61,17 @@ func (v Verdict) mark() string {
 }
 
 func (r *Report) headline() string {
-	if r.Verdict == Schedulable {
+	switch r.Verdict {
+	case Schedulable:
 		return "Schedulable: every deadline is met."
+	case Undecided:
+		return "Undecided: " + r.Cause() + "."
 	}
+	return "Not schedulable: " + r.Cause() + "."
+}
+
+// Cause says in one line what stands in the way of a proof. It is empty for a schedulable scenario.
+func (r *Report) Cause() string {
 	var causes []string
 	for _, v := range r.Precedence {
 		causes = append(causes, fmt.Sprintf("loop %q breaks precedence", v.Loop))
@@ -71,7 +79,7 @@ func (r *Report) headline() string {
 	causes = slices.Compact(causes)
 	for _, res := range r.Resources {
 		switch {
-		case res.Verdict != r.Verdict:
+		case res.Verdict != r.Verdict || res.Verdict == Schedulable:
 		case res.Verdict == Undecided:
 			causes = append(causes, res.label()+" is neither proven nor refuted")
 		case res.Method == MethodResponseTime:
@@ -84,10 +92,7 @@ func (r *Report) headline() string {
 	if len(causes) > most {
 		causes = append(causes[:most], fmt.Sprintf("and %d more", len(causes)-most))
 	}
-	if r.Verdict == Undecided {
-		return "Undecided: " + strings.Join(causes, "; ") + "."
-	}
-	return "Not schedulable: " + strings.Join(causes, "; ") + "."
+	return strings.Join(causes, "; ")
 }
 
 func (res *Resource) label() string {

@@ -35,7 +35,6 @@ func (s *search) improve(ctx context.Context) *Result {
 	if s.options.Objective == ObjectiveFeasible {
 		return result
 	}
-	s.lengthen(ctx)
 	best, value := clonePlacements(s.placements), s.value()
 	// The grid of written values may keep the bound itself out of reach.
 	goal := s.boundOnGrid(s.fineStep())

@@ -2,6 +2,7 @@ package synth
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -14,11 +15,9 @@ import (
 // lane looks only at its focus, and adds to that each overload that a full test finds.
 type lane struct {
 	roster
-	index      int
-	load       float64
-	offsetFree bool              // the check will use its bound that ignores offsets
-	cycle      analysis.Interval // a hyperperiod after every possible first release
-	focus      []analysis.Interval
+	index int
+	load  float64
+	focus []analysis.Interval
 	score
 	verified time.Duration // how much of the cycle is known to fit
 	weight   float64       // grows while the lane stays overloaded
@@ -41,21 +40,8 @@ func newLane(r roster, index int) *lane {
 	if r.FixedPriority || len(r.items) == 0 {
 		return l
 	}
-	cycle, short := analysis.Cycle(r.Items)
-	l.offsetFree = !short
-	var longest time.Duration
-	for _, st := range r.stages {
-		longest = max(longest, st.item.Period)
-	}
-	from := max(cycle.From, 3*longest)
-	l.cycle = analysis.Interval{From: from, To: from + cycle.To - cycle.From}
-	length := min(l.cycle.To-from+longest, l.timeFor(focusJobs+4*len(r.items)))
-	l.focus = []analysis.Interval{{From: from, To: from + length}}
+	l.focus = []analysis.Interval{r.opening(focusJobs + 4*len(r.items))}
 	return l
-}
-
-func (l *lane) timeFor(jobs int) time.Duration {
-	return time.Duration(min(float64(jobs)/analysis.Rate(l.items), float64(analysis.Forever/4)))
 }
 
 // watch adds an overloaded interval to the focus, with room for its jobs to move.
@@ -161,4 +147,19 @@ func (s *search) verify(ctx context.Context) bool {
 		}
 	}
 	return ctx.Err() == nil
+}
+
+// bottleneck names the resource that the search spent the most on.
+func (s *search) bottleneck() string {
+	worst := s.lanes[0]
+	for _, l := range s.lanes {
+		if l.blamed > worst.blamed || l.blamed == worst.blamed && l.load > worst.load {
+			worst = l
+		}
+	}
+	reason := fmt.Sprintf("the bottleneck is %s, at a load of %s", worst.Label(), analysis.Percent(worst.load))
+	if worst.offsetFree {
+		reason += "; its hyperperiod is too long for the exact test, and periods with common factors would shorten it"
+	}
+	return reason
 }

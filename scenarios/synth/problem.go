@@ -51,6 +51,7 @@ type stage struct {
 	kind        stageKind
 	sensor      int
 	resource    int
+	slot        int              // its place in the resource's roster
 	open, close int              // instants of the chain
 	given       scenarios.Window // by the user
 	item        analysis.Item    // with the margin of one longest frame, and no window
@@ -61,6 +62,7 @@ type stage struct {
 func newProblem(s *scenarios.Scenario, options Options) *problem {
 	w := workload.New(s)
 	p := &problem{scenario: s, options: options, work: w, resources: analysis.Resources(s, w), chains: make([]chain, len(s.Loops))}
+	filled := make([]int, len(p.resources))
 	for i := range s.Loops {
 		l, parts, c := &s.Loops[i], &w.Loops[i], &p.chains[i]
 		n := len(l.Sensors)
@@ -85,6 +87,8 @@ func newProblem(s *scenarios.Scenario, options Options) *problem {
 		for j := range c.stages {
 			st := &c.stages[j]
 			st.chain, st.least = c, st.item.Jitter+st.item.Peak()+st.item.Margin
+			st.slot = filled[st.resource]
+			filled[st.resource]++
 		}
 	}
 	return p
@@ -145,6 +149,21 @@ type roster struct {
 	*analysis.Resource
 	items  []analysis.Item
 	stages []*stage
+	// Under EDF:
+	cycle      analysis.Interval // a hyperperiod after every possible first release
+	longest    time.Duration     // of the stages' periods
+	offsetFree bool              // the check will use its bound that ignores offsets
+}
+
+// timeFor returns the time in which about so many jobs are released.
+func (r *roster) timeFor(jobs int) time.Duration {
+	return time.Duration(min(float64(jobs)/analysis.Rate(r.items), float64(analysis.Forever/4))) + 1
+}
+
+// opening returns the start of the endless schedule: about so many jobs, or
+// fewer if those repeat.
+func (r *roster) opening(jobs int) analysis.Interval {
+	return analysis.Interval{From: r.cycle.From, To: min(r.cycle.To+r.longest, r.cycle.From+r.timeFor(jobs))}
 }
 
 // rosters lists every resource's items. Those outside loops that always share a
@@ -155,12 +174,15 @@ func (p *problem) rosters() []roster {
 		for j := range p.chains[i].stages {
 			st := &p.chains[i].stages[j]
 			r := &rosters[st.resource]
-			r.items, r.stages = append(r.items, st.item), append(r.stages, st)
+			r.items, r.stages, r.longest = append(r.items, st.item), append(r.stages, st), max(r.longest, st.item.Period)
 		}
 	}
 	for i := range rosters {
 		r := &rosters[i]
 		r.Resource = &p.resources[i]
+		cycle, short := analysis.Cycle(r.Items)
+		from := max(cycle.From, 3*r.longest)
+		r.cycle, r.offsetFree = analysis.Interval{From: from, To: from + cycle.To - cycle.From}, !short && !r.FixedPriority
 		seen := map[[3]time.Duration]int{}
 		for _, it := range r.Items {
 			if it.Loop != workload.None {

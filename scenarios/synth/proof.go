@@ -1,8 +1,10 @@
 package synth
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -16,7 +18,7 @@ func show(d time.Duration) string { return units.FormatDuration(d) }
 
 // refuteQuickly returns why no schedule can pass the check, if a load or a
 // single loop shows it, and otherwise "".
-func (p *problem) refuteQuickly() string {
+func (p *problem) refuteQuickly(ctx context.Context) string {
 	for i := range p.resources {
 		r := &p.resources[i]
 		// Under fixed priority, sporadic frames at the bottom may starve and harm nothing.
@@ -30,7 +32,16 @@ func (p *problem) refuteQuickly() string {
 			return fmt.Sprintf("load: %s is loaded to %s, and no choice of windows changes that", r.Label(), analysis.Percent(load))
 		}
 	}
-	return p.refuteChains()
+	if reason := p.refuteChains(); reason != "" {
+		return "chain: " + reason
+	}
+	const maxPasses = 10 // longer windows for some are shorter ones for others, which lengthens more
+	for pass := 0; pass < maxPasses && p.lengthen(ctx); pass++ {
+		if reason := p.refuteChains(); reason != "" {
+			return "demand: with the other work that no window can avoid, " + reason
+		}
+	}
+	return ""
 }
 
 // refuteChains looks for a loop whose windows cannot all be long enough.
@@ -39,7 +50,7 @@ func (p *problem) refuteChains() string {
 		c := &p.chains[i]
 		for j := range c.stages {
 			if st := &c.stages[j]; st.shortest() < st.least {
-				return fmt.Sprintf("chain: in loop %q, %s needs a window of at least %s on %s, and its deadline is %s",
+				return fmt.Sprintf("in loop %q, %s needs a window of at least %s on %s, and its deadline is %s",
 					c.Name, st.label(), show(st.least), p.resources[st.resource].Label(), show(st.shortest()))
 			}
 		}
@@ -48,11 +59,11 @@ func (p *problem) refuteChains() string {
 			if c.MaxLatency < c.Period {
 				limit = "max_latency"
 			}
-			return fmt.Sprintf("chain: loop %q needs at least %s to sense, send and control, and its %s is %s",
+			return fmt.Sprintf("loop %q needs at least %s to sense, send and control, and its %s is %s",
 				c.Name, show(least), limit, show(c.MaxLatency))
 		}
 		if p.network(c, rules{least: (*stage).shortest}) == nil {
-			return fmt.Sprintf("chain: the offsets given in loop %q leave no room for its windows in their order, on the %s platform",
+			return fmt.Sprintf("the offsets given in loop %q leave no room for its windows in their order, on the %s platform",
 				c.Name, p.options.Platform)
 		}
 	}
@@ -78,21 +89,115 @@ func (st *stage) longest() time.Duration {
 	return c.MaxLatency - before
 }
 
-func (p *problem) refute(ctx context.Context) string { return "" }
-
-func (p *problem) lengthen(ctx context.Context) {}
-
-// bottleneck names the resource that the search spent the most on.
-func (s *search) bottleneck() string {
-	worst := s.lanes[0]
-	for _, l := range s.lanes {
-		if l.blamed > worst.blamed || l.blamed == worst.blamed && l.load > worst.load {
-			worst = l
+// lengthen raises the stages' least lengths by the work of others that falls
+// into a window wherever it lies, and reports whether any grew.
+func (p *problem) lengthen(ctx context.Context) (grew bool) {
+	raise := func(st *stage, least time.Duration) {
+		if least > st.least {
+			st.least, grew = least, true
 		}
 	}
-	reason := fmt.Sprintf("the bottleneck is %s, at a load of %s", worst.Label(), analysis.Percent(worst.load))
-	if worst.offsetFree {
-		reason += "; its hyperperiod is too long for the exact test, and periods with common factors would shorten it"
+	for i, r := range p.rosters() {
+		if r.FixedPriority {
+			p.leastResponses(ctx, i, raise)
+			continue
+		}
+		for j, st := range r.stages {
+			r.items[j].Offset, r.items[j].Deadline = 0, st.longest()
+		}
+		for j := 0; j < len(r.stages) && ctx.Err() == nil; j++ {
+			it := &r.items[j]
+			raise(r.stages[j], it.Jitter+leastRoom(r.items, j)+it.Margin)
+		}
 	}
-	return reason
+	return grew
+}
+
+// leastRoom returns the least time that item own's dearest job needs between
+// release and deadline. Any longer interval can be laid around that window, and
+// then holds whole jobs of the other items, wherever theirs are.
+func leastRoom(items []analysis.Item, own int) time.Duration {
+	const maxSteps = 1000
+	cost := items[own].Peak()
+	for t, step := 2*items[own].Period, 0; t >= cost && step < maxSteps; step++ {
+		demand := cost
+		for i := range items {
+			if it := &items[i]; i != own {
+				if jobs := (t - (it.Due() - it.Release())) / it.Period; jobs > 0 {
+					demand = analysis.Add(demand, it.Least(int64(jobs)))
+				}
+			}
+		}
+		if demand > t {
+			return demand
+		}
+		t = demand - 1 // no length in between holds more
+	}
+	return cost
+}
+
+// leastResponses tells raise of each stage's response time at the best priority it can have.
+func (p *problem) leastResponses(ctx context.Context, resource int, raise func(*stage, time.Duration)) {
+	r := &p.resources[resource]
+	ranked, free := p.contenders(resource, (*stage).longest)
+	all := slices.Concat(ranked, free)
+	for i := 0; i < len(all) && ctx.Err() == nil; i++ {
+		c := &all[i]
+		if c.stage == nil {
+			continue
+		}
+		above := min(i, len(ranked))
+		if r.Bus && i >= len(ranked) {
+			above = 0 // an identifier can be chosen above the given ones, but a task without a priority is below them
+		}
+		level := analysis.Level{Bit: r.Bit}
+		var stranger time.Duration
+		for j := range all {
+			if j < above {
+				level.Items = append(level.Items, all[j].Item)
+			} else if j != i && r.Bus {
+				level.Blocking = max(level.Blocking, all[j].Peak())
+			}
+			if r.Bus && all[j].stage != c.stage {
+				stranger = max(stranger, all[j].Peak())
+			}
+		}
+		level.Items = append(level.Items, c.Item)
+		raise(c.stage, min(level.Response(2*c.Period).Worst, 2*c.Period))
+		// A reading and its MAC both wait for any other frame, and one of them for the other.
+		raise(c.stage, c.Jitter+stranger+c.stage.item.Peak())
+	}
+}
+
+// refutePriorities looks for a fixed-priority resource on which no order of
+// priorities meets even the longest windows.
+func (p *problem) refutePriorities(ctx context.Context) string {
+	for i := range p.resources {
+		r := &p.resources[i]
+		if !r.FixedPriority {
+			continue
+		}
+		ranked, free := p.contenders(i, (*stage).longest)
+		l := newLadder(r, ranked, free)
+		for len(l.ranked)+len(l.free) > 0 {
+			var late *contender
+			bottom := func(list *[]contender, j int) bool {
+				if c := &(*list)[j]; ctx.Err() == nil && l.respond(c).Worst > c.Deadline {
+					late = cmp.Or(late, c)
+					return false
+				}
+				l.place(list, j)
+				return true
+			}
+			placed := len(l.ranked) > 0 && (r.Bus || len(l.free) == 0) && bottom(&l.ranked, len(l.ranked)-1)
+			for j := len(l.free) - 1; j >= 0 && !placed; j-- {
+				placed = bottom(&l.free, j)
+			}
+			if !placed {
+				return fmt.Sprintf("priorities: on %s, %s cannot respond within %s, and no order of priorities left open avoids such a miss",
+					r.Label(), quote(late.Name), show(late.Deadline))
+			}
+		}
+	}
+	return ""
 }

@@ -20,7 +20,6 @@ type search struct {
 	*problem
 	random     *rand.Rand
 	lanes      []*lane
-	slots      [][]int // for each chain and stage, its item in its lane
 	networks   []*network
 	steps      []time.Duration // each chain's grid
 	placements []placement
@@ -40,14 +39,7 @@ func newSearch(p *problem) *search {
 	n := len(p.chains)
 	s := &search{
 		problem: p, random: rand.New(rand.NewPCG(p.options.Seed, 0)), named: p.scenario,
-		slots: make([][]int, n), networks: make([]*network, n), steps: make([]time.Duration, n), placements: make([]placement, n),
-	}
-	filled := make([]int, len(p.resources))
-	for i := range p.chains {
-		for _, st := range p.chains[i].stages {
-			s.slots[i] = append(s.slots[i], filled[st.resource])
-			filled[st.resource]++
-		}
+		networks: make([]*network, n), steps: make([]time.Duration, n), placements: make([]placement, n),
 	}
 	for i, r := range p.rosters() {
 		s.lanes = append(s.lanes, newLane(r, i))
@@ -58,14 +50,21 @@ func newSearch(p *problem) *search {
 // run searches until it has a schedule or a proof, or ctx ends.
 func (s *search) run(ctx context.Context) *Result {
 	patience := 100 + 10*len(s.chains)
+	prover := &prover{problem: s.problem}
 	for round := 0; ctx.Err() == nil; round++ {
 		if s.begin(ctx, round) && s.repair(ctx, patience) {
 			return s.improve(ctx)
 		}
+		// Proofs get their turn only when schedules do not come at once, and a longer one each time.
+		reason := ""
 		if round == 1 {
-			if reason := s.refute(ctx); reason != "" {
-				return &Result{Verdict: Infeasible, Reason: reason}
-			}
+			reason = s.refutePriorities(ctx)
+		}
+		if round%3 == 1 && reason == "" {
+			reason = prover.refute(ctx, 3000*patience)
+		}
+		if reason != "" {
+			return &Result{Verdict: Infeasible, Reason: reason}
 		}
 		patience = min(patience+patience/2, 1000*len(s.chains))
 	}
@@ -164,7 +163,7 @@ func (s *search) write(c *chain, pl *placement) {
 	for j := range c.stages {
 		st := &c.stages[j]
 		l := s.lanes[st.resource]
-		it := &l.items[s.slots[c.index][j]]
+		it := &l.items[st.slot]
 		offset, deadline, signed := pl.at[st.open], pl.length(st), st.signed(pl.start)
 		if changed := it.Offset != offset || it.Deadline != deadline || it.Signed != signed; changed && !slices.Contains(s.touched, l) {
 			s.touched = append(s.touched, l)

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 
+	"canopy/internal/qoc"
 	"canopy/scenarios"
 	"canopy/scenarios/demand"
 )
@@ -27,26 +28,23 @@ func Solve(ctx context.Context, s *scenarios.Scenario, options Options) (*Result
 
 	p := newProblem(s, options)
 	var result *Result
-	switch reason := p.refuteQuickly(); {
+	switch reason := p.refuteQuickly(limited); {
 	case reason != "":
 		result = &Result{Verdict: Infeasible, Reason: reason}
+	case len(s.Missing()) == 0:
+		result = &Result{Verdict: Solved, Scenario: s, Bound: options.Objective.of(s)}
 	case options.Solver == SolverSearch:
 		result = newSearch(p).run(limited)
 	default:
 		return nil, errors.New("no MILP solver is built in")
 	}
-	result.Objective = options.Objective
 	stopped := limited.Err() != nil
 	if result.Verdict == Solved {
-		report, err := demand.Check(context.WithoutCancel(ctx), result.Scenario)
-		if err != nil {
+		if result, err = p.confirm(context.WithoutCancel(ctx), result); err != nil {
 			return nil, err
 		}
-		if report.Verdict != demand.Schedulable {
-			return nil, fmt.Errorf("the %s solver's schedule is %s; this is a bug in canopy", options.Solver, report.Verdict)
-		}
-		result.Value, result.Bound = options.Objective.of(result.Scenario), max(result.Bound, p.lowerBound())
 	}
+	result.Objective = options.Objective
 	if stopped && (result.Verdict == Undecided || result.Value > result.Bound) {
 		if result.Stopped = StopTimeLimit; ctx.Err() != nil {
 			result.Stopped = StopInterrupted
@@ -55,11 +53,31 @@ func Solve(ctx context.Context, s *scenarios.Scenario, options Options) (*Result
 	return result, nil
 }
 
+// confirm holds a schedule to the check, and gives it its value and bound.
+func (p *problem) confirm(ctx context.Context, result *Result) (*Result, error) {
+	report, err := demand.Check(ctx, result.Scenario)
+	switch {
+	case err != nil:
+		return nil, err
+	case report.Verdict == demand.Schedulable:
+		result.Value, result.Bound = p.options.Objective.of(result.Scenario), max(result.Bound, p.lowerBound())
+		return result, nil
+	case len(p.scenario.Missing()) > 0:
+		return nil, fmt.Errorf("the %s solver's schedule is %s; this is a bug in canopy", p.options.Solver, report.Verdict)
+	case report.Verdict == demand.Undecided:
+		return &Result{Verdict: Undecided, Reason: "nothing is left to choose, and " + report.Cause()}, nil
+	}
+	return &Result{Verdict: Infeasible, Reason: "demand: nothing is left to choose, and " + report.Cause()}, nil
+}
+
 // prepare checks the input, and returns a copy with defaults and policies filled in.
 func prepare(ctx context.Context, s *scenarios.Scenario, options Options) (*scenarios.Scenario, Options, error) {
 	options, err := options.withDefaults()
 	if err == nil {
 		err = s.Validate()
+	}
+	if err == nil {
+		s, err = qoc.ResolveAuto(ctx, s)
 	}
 	if err != nil {
 		return nil, options, err
