@@ -124,3 +124,11 @@ func bareEDF(tasks []scenarios.Task, end time.Duration) (finished int) {
 	}
 	return finished
 }
+
+func BenchmarkCaseStudy(b *testing.B) {
+	for _, name := range []string{"case-study", "case-study-opportunistic"} {
+		s := builtIn(b, name)
+		s.Duration = 600 * time.Second
+		b.Run(name, func(b *testing.B) { measure(b, s) })
+	}
+}

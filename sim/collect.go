@@ -1,6 +1,12 @@
 package sim
 
-import "time"
+import (
+	"context"
+	"math"
+	"time"
+
+	"canopy/internal/qoc"
+)
 
 func (s *system) layout() *Layout {
 	var l Layout
@@ -34,4 +40,27 @@ func (s *system) result() *Result {
 	}
 	r.First = s.firstMiss
 	return r
+}
+
+func (s *system) addBounds(ctx context.Context, r *Result) error {
+	finite := func(bound float64) *float64 {
+		if math.IsInf(bound, 0) {
+			return nil
+		}
+		return &bound
+	}
+	for i, l := range s.loops {
+		if l.control == nil {
+			continue
+		}
+		point, err := qoc.Bounds(ctx, l.control.spec, l.policy.Every, l.policy.Block)
+		if err != nil {
+			return err
+		}
+		r.Loops[i].Bounds = map[string]Bound{}
+		for j, state := range l.control.spec.Plant.States {
+			r.Loops[i].Bounds[state] = Bound{finite(point.Stealthy[j].High), finite(point.UntilDetected[j].High)}
+		}
+	}
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"canopy/attack"
 	"canopy/ecu/auth"
 	"canopy/internal/opportunistic"
+	"canopy/internal/qoc"
 	"canopy/internal/workload"
 	"canopy/scenarios"
 )
@@ -65,7 +66,7 @@ func (s *system) wireLoops(ctx context.Context, options Options) error {
 	s.tasks = make([]task, len(w.Tasks))
 	plans := make([]*opportunistic.Loop, len(w.Loops))
 	if s.scenario.Opportunistic != nil {
-		planner, err := opportunistic.New(ctx, s.scenario, w, nil)
+		planner, err := opportunistic.New(ctx, s.scenario, w, qoc.Share)
 		if err != nil {
 			return err
 		}

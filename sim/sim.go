@@ -71,7 +71,13 @@ func Run(ctx context.Context, s *scenarios.Scenario, options Options) (*Result, 
 	if err := sys.run(ctx); err != nil {
 		return nil, err
 	}
-	return sys.result(), nil
+	result := sys.result()
+	if !options.SkipBounds {
+		if err := sys.addBounds(ctx, result); err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
 }
 
 func accept(s *scenarios.Scenario, options Options) error {

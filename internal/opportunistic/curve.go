@@ -31,7 +31,7 @@ type curve struct {
 func newCurve(ctx context.Context, l *scenarios.Loop, longest int, bound Bound) (curve, error) {
 	every, block := l.Auth.Every, l.Auth.Block
 	c := curve{distances: []int{block}, shares: []float64{0}}
-	if l.Plant == nil || bound == nil {
+	if l.Plant == nil {
 		return curve{append(c.distances, every+1), append(c.shares, float64(every+1-block)/float64(every))}, nil
 	}
 	longest = min(longest, block+lastKnot)
