@@ -1,0 +1,94 @@
+package results
+
+import (
+	"math"
+
+	"canopy/internal/figure"
+	"canopy/sim"
+)
+
+// figurePoints is about three for each point of a panel's width.
+const figurePoints = 700
+
+// figure draws each state and its estimate, beside its attack error, bounds and limit.
+func (t *trajectory) figure(o *outcome, l loopOutcome) *figure.Figure {
+	f := &figure.Figure{Title: "Loop " + l.Name + when(o.Scenario != "", " of "+o.Scenario), Columns: 2, Width: 640, PanelHeight: 135}
+	x := figure.Axis{Label: "time", Unit: "s", Max: o.Duration.Seconds()}
+	events := t.eventMarks(l)
+	if l.DivergedAt != nil {
+		x.Max = min(x.Max, l.DivergedAt.Seconds()*1.05)
+	}
+	line := func(name string, curve *figure.Thinner, style figure.Style) figure.Mark {
+		samples, values := thinned(curve, figurePoints)
+		return figure.Line{Name: name, X: mapped(samples, t.seconds), Y: values, Style: style}
+	}
+	for i, s := range l.states {
+		c := t.curves[i]
+		state := figure.Panel{X: x, Y: figure.Axis{Label: s.name, Unit: s.unit}, Marks: []figure.Mark{
+			line("estimate", c.estimate, figure.Style{Color: figure.Orange, Width: 1.1}),
+			line("state", c.state, figure.Style{Color: figure.Blue, Width: 0.5}),
+		}}
+		attack := figure.Panel{X: x, Y: figure.Axis{Label: s.name + " error", Unit: s.unit}, Marks: s.levelMarks()}
+		attack.Marks = append(attack.Marks, line("attack error", c.attackError, figure.Style{Color: figure.Black, Width: 0.5}))
+		state.Marks, attack.Marks = append(state.Marks, events...), append(attack.Marks, events...)
+		if i == 0 {
+			state.Title, attack.Title = "State and estimate", "Attack error"
+		}
+		f.Panels = append(f.Panels, state, attack)
+	}
+	return f
+}
+
+// inScale reports whether drawing a bound leaves the peak and the limit large enough to see.
+func (s stateOutcome) inScale(bound *float64) bool {
+	const most = 20
+	size := max(s.peak, s.limit)
+	return bound != nil && (size == 0 || *bound <= most*size)
+}
+
+func (s stateOutcome) levelMarks() []figure.Mark {
+	var marks []figure.Mark
+	both := func(name string, level float64, style figure.Style) {
+		marks = append(marks, figure.HLine{Name: name, Y: level, Style: style}, figure.HLine{Y: -level, Style: style})
+	}
+	if b := s.bound; b != nil {
+		if b.Stealthy != nil {
+			// A band that is out of scale fills the panel.
+			level := math.Inf(1)
+			if s.inScale(b.Stealthy) {
+				level = *b.Stealthy
+			}
+			band := figure.Box{X0: math.Inf(-1), X1: math.Inf(1), Y0: -level, Y1: level}
+			marks = append(marks, figure.Boxes{Name: "stealthy bound", Boxes: []figure.Box{band}, Style: figure.StealthyStyle})
+		}
+		if s.inScale(b.UntilDetected) {
+			both("until detected", *b.UntilDetected, figure.UntilDetectedStyle)
+		}
+	}
+	if s.limit > 0 {
+		both("limit", s.limit, figure.LimitStyle)
+	}
+	return marks
+}
+
+func (t *trajectory) eventMarks(l loopOutcome) []figure.Mark {
+	var marks []figure.Mark
+	if a := l.spec.Attack; a != nil && a.Start.Seconds() < t.seconds(float64(t.samples)) {
+		style := figure.Style{Color: figure.Grey, Dash: figure.DashDot, Width: 0.8}
+		marks = append(marks, figure.VLine{Name: "attack starts" + when(a.Stop > 0, ", stops"), X: a.Start.Seconds(), Style: style})
+		if a.Stop > 0 {
+			marks = append(marks, figure.VLine{X: a.Stop.Seconds(), Style: style})
+		}
+	}
+	if c := l.Caught; c != nil {
+		name := "caught by the detector"
+		if c.By == sim.ByMAC {
+			name = "caught by a MAC"
+		}
+		marks = append(marks, figure.VLine{Name: name, X: c.At.Seconds(), Style: figure.Style{Color: figure.Purple, Dash: figure.LongDash}})
+	}
+	if l.DivergedAt != nil {
+		marks = append(marks, figure.VLine{Name: "diverged", X: l.DivergedAt.Seconds(), Style: figure.Style{Color: figure.Vermillion}})
+	}
+	return marks
+}

@@ -1,0 +1,120 @@
+package results
+
+import (
+	"math"
+	"strconv"
+
+	"canopy/internal/figure"
+	"canopy/internal/safecsv"
+	"canopy/scenarios"
+	"canopy/sim"
+)
+
+// sampleFlags are what can befall a sample, in the order of flagsOf.
+var sampleFlags = [...]struct{ column, label string }{
+	{"covered", "covered"}, {"extra_covered", "extra MAC"}, {"tampered", "tampered"}, {"alarm", "alarm"},
+	{"mac_failed", "MAC failed"}, {"unverifiable", "unverifiable"}, {"missing", "unused"}, {"held", "late command"},
+}
+
+func flagsOf(s *sim.Sample) [len(sampleFlags)]bool {
+	return [...]bool{s.Covered, s.ExtraCovered, s.Tampered, s.Alarm, s.MACFailed, s.Unverifiable, s.Missing, s.Held}
+}
+
+// trajectory streams one loop's samples to a CSV file, and keeps a thinned copy to draw.
+type trajectory struct {
+	stem   string // of its files
+	file   *stagedFile
+	csv    *safecsv.Writer
+	curves []stateCurves // x is the sample's number
+
+	samples       int
+	phase, period float64 // in seconds
+	// bins count each flag over stretches of binSize samples.
+	bins    [][len(sampleFlags)]int
+	binSize int
+	maxBins int // even
+}
+
+type stateCurves struct{ state, estimate, attackError *figure.Thinner }
+
+func newTrajectory(l *scenarios.Loop, out *folder, stem string, buffer, points int) *trajectory {
+	t := &trajectory{stem: stem, file: out.create(stem+".csv", buffer), period: l.Period.Seconds(), binSize: 1, maxBins: points &^ 1}
+	header := []string{"sample", "time_s"}
+	for _, prefix := range []string{"state_", "estimate_", "attack_error_"} {
+		for _, state := range l.Plant.States {
+			header = append(header, prefix+state)
+		}
+	}
+	for i := range l.Plant.B[0] {
+		header = append(header, "command_"+strconv.Itoa(i+1))
+	}
+	header = append(header, "statistic")
+	for _, f := range sampleFlags {
+		header = append(header, f.column)
+	}
+	t.csv = safecsv.NewWriter(t.file, header...)
+	for range l.Plant.States {
+		t.curves = append(t.curves, stateCurves{figure.NewThinner(points), figure.NewThinner(points), figure.NewThinner(points)})
+	}
+	return t
+}
+
+func (t *trajectory) add(s *sim.Sample) {
+	flags, statistic := flagsOf(s), s.Statistic
+	if s.Missing {
+		statistic = math.NaN()
+	}
+	t.csv.Int(s.Index).Seconds(s.Time).Float(s.State...).Float(s.Estimate...).Float(s.AttackError...)
+	t.csv.Float(s.Command...).Float(statistic).Bool(flags[:]...).End()
+
+	k := float64(t.samples)
+	for i, c := range t.curves {
+		c.state.Add(k, s.State[i])
+		c.estimate.Add(k, s.Estimate[i])
+		c.attackError.Add(k, s.AttackError[i])
+	}
+	if t.samples == 0 {
+		t.phase = s.Time.Seconds()
+	}
+	if t.samples == len(t.bins)*t.binSize {
+		if len(t.bins) == t.maxBins {
+			t.halveBins()
+		}
+		t.bins = append(t.bins, [len(sampleFlags)]int{})
+	}
+	bin := &t.bins[len(t.bins)-1]
+	for i, set := range flags {
+		if set {
+			bin[i]++
+		}
+	}
+	t.samples++
+}
+
+func (t *trajectory) halveBins() {
+	for i := range len(t.bins) / 2 {
+		for f := range sampleFlags {
+			t.bins[i][f] = t.bins[2*i][f] + t.bins[2*i+1][f]
+		}
+	}
+	t.bins, t.binSize = t.bins[:len(t.bins)/2], 2*t.binSize
+}
+
+// seconds returns when a sample was taken.
+func (t *trajectory) seconds(sample float64) float64 { return t.phase + sample*t.period }
+
+// thinned returns a curve of at most the given number of points.
+func thinned(curve *figure.Thinner, points int) (samples, values []float64) {
+	samples, values = curve.Curve()
+	if len(samples) <= points {
+		return samples, values
+	}
+	return figure.Thin(samples, values, points)
+}
+
+func (t *trajectory) close() error {
+	if err := t.csv.Err(); err != nil {
+		return err
+	}
+	return t.file.close()
+}
