@@ -103,5 +103,24 @@ func runSynth(c *cli.Context) error {
 }
 
 func writeLP(c *cli.Context, doc *scenarios.Document, options synth.Options, path string) error {
-	return errors.New("no MILP is built in")
+	if path == "-" {
+		model, err := synth.WriteLP(c.Context, c.App.Writer, doc.Scenario, options)
+		if err == nil {
+			fmt.Fprintln(c.App.ErrWriter, model)
+		}
+		return err
+	}
+	file, err := atomicfile.Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Abort()
+	model, err := synth.WriteLP(c.Context, file, doc.Scenario, options)
+	if err == nil {
+		err = file.Commit()
+	}
+	if err == nil {
+		fmt.Fprintln(c.App.Writer, model)
+	}
+	return err
 }

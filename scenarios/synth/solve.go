@@ -8,7 +8,6 @@ package synth
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"canopy/internal/qoc"
@@ -36,7 +35,9 @@ func Solve(ctx context.Context, s *scenarios.Scenario, options Options) (*Result
 	case options.Solver == SolverSearch:
 		result = newSearch(p).run(limited)
 	default:
-		return nil, errors.New("no MILP solver is built in")
+		if result, err = solveMILP(limited, s, options, p.lowerBound()); err != nil {
+			return nil, err
+		}
 	}
 	stopped := limited.Err() != nil
 	if result.Verdict == Solved {

@@ -1,0 +1,69 @@
+package synth
+
+import (
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"canopy/internal/milp"
+	"canopy/internal/milp/forms"
+	"canopy/scenarios"
+)
+
+// solveMILP runs an outside solver. It stops early at a schedule that meets the lower bound.
+func solveMILP(ctx context.Context, s *scenarios.Scenario, options Options, bound time.Duration) (*Result, error) {
+	solver, err := milp.Find(string(options.Solver))
+	if err != nil {
+		return nil, err
+	}
+	o := options.forMILP()
+	o.Bound = bound
+	found, err := forms.Solve(ctx, s, solver, o)
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Verdict: Undecided, Scenario: found.Scenario, Reason: found.Reason, Bound: found.Bound}
+	if found.Scenario != nil {
+		result.Verdict = Solved
+	} else if found.Infeasible {
+		result.Verdict, result.Reason = Infeasible, "MILP: "+found.Reason
+	}
+	for _, m := range found.Models {
+		result.Models = append(result.Models, modelOf(m))
+	}
+	return result, nil
+}
+
+// WriteLP writes the whole MILP for s as an LP file, which needs no solver, and
+// returns its size. That is the paper's form after its complexity reduction: the
+// lazy form and a second stage exist only while they are being solved.
+func WriteLP(ctx context.Context, w io.Writer, s *scenarios.Scenario, options Options) (Model, error) {
+	s, options, err := prepare(ctx, s, options)
+	if err != nil {
+		return Model{}, err
+	}
+	if options.Decompose != DecomposeNone {
+		return Model{}, errors.New("an LP file holds the whole MILP, as a second stage depends on the first one's solution; leave out --decompose")
+	}
+	m, err := forms.WriteLP(ctx, w, s, options.forMILP())
+	return modelOf(m), err
+}
+
+func (o Options) forMILP() forms.Options {
+	return forms.Options{
+		SyncSensing: o.Platform == PlatformSyncSensing,
+		SyncNetwork: o.Platform == PlatformSyncNetwork,
+		Objective: map[Objective]forms.Objective{
+			ObjectiveMessageDeadlines: forms.MessageDeadlines, ObjectiveLatency: forms.Latency,
+		}[o.Objective],
+		Paper: o.Form == FormPaper,
+		Stages: map[Decomposition]forms.Stages{
+			DecomposeECUsFirst: forms.ECUsFirst, DecomposeNetworkFirst: forms.NetworkFirst,
+		}[o.Decompose],
+	}
+}
+
+func modelOf(m forms.Model) Model {
+	return Model{Name: m.Name, Before: ModelSize(m.Before), After: ModelSize(m.After)}
+}
