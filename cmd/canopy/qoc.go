@@ -8,6 +8,7 @@ import (
 	"canopy/internal/progress"
 	"canopy/internal/qoc"
 	"canopy/internal/qoc/curves"
+	"canopy/scenarios"
 )
 
 func qocCommand() *cli.Command {
@@ -28,7 +29,7 @@ Example:
 			&cli.StringFlag{Name: "method", Value: string(qoc.Certified), Usage: "`METHOD`: certified for proven bounds, or published for the paper's curves"},
 			&cli.StringFlag{Name: "every", Usage: "periods from one MAC to the next: a number or a range `A-B`", DefaultText: "the loop's own"},
 			&cli.StringFlag{Name: "block", Usage: "samples under one MAC: a number or a range `A-B`", DefaultText: "the loop's own, or 1"},
-			&cli.StringFlag{Name: "out", Usage: "write the curves as figures, CSV and JSON into `DIR`"},
+			&cli.StringFlag{Name: "out", Usage: "write the curves as figures, CSV and JSON into `DIR`; without a grid, those through each loop's policy"},
 		},
 		Action: showQoC,
 	}
@@ -46,11 +47,7 @@ func showQoC(c *cli.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	const steps = 1000
-	bar := progress.New(c.App.ErrWriter, "bounds", steps)
-	options.Progress = func(share float64) { bar.Set(int64(share * steps)) }
-	report, err := qoc.Analyze(c.Context, doc.Scenario, options)
-	bar.Close()
+	report, err := analyzeQoC(c, doc.Scenario, options)
 	if err != nil {
 		return err
 	}
@@ -62,10 +59,25 @@ func showQoC(c *cli.Context) (err error) {
 	} else {
 		err = report.WriteText(c.App.Writer)
 	}
-	if dir := c.String("out"); dir != "" && err == nil {
-		if err = curves.Write(dir, report); err == nil {
-			fmt.Fprintf(c.App.ErrWriter, "wrote qoc.json, qoc.csv and a figure for each loop to %s\n", dir)
-		}
+	dir := c.String("out")
+	if err != nil || dir == "" {
+		return err
 	}
-	return err
+	options.Curve = true // what was printed is cached
+	if report, err = analyzeQoC(c, doc.Scenario, options); err != nil {
+		return err
+	}
+	if err := curves.Write(dir, report); err != nil {
+		return err
+	}
+	fmt.Fprintf(c.App.ErrWriter, "wrote qoc.json, qoc.csv and a figure for each loop to %s\n", dir)
+	return nil
+}
+
+func analyzeQoC(c *cli.Context, s *scenarios.Scenario, options qoc.Options) (*qoc.Report, error) {
+	const steps = 1000
+	bar := progress.New(c.App.ErrWriter, "bounds", steps)
+	defer bar.Close()
+	options.Progress = func(share float64) { bar.Set(int64(share * steps)) }
+	return qoc.Analyze(c.Context, s, options)
 }

@@ -30,7 +30,7 @@ func BenchmarkGrid(b *testing.B) {
 
 func BenchmarkRecommend(b *testing.B) {
 	for _, l := range builtin(b, "case-study").Loops {
-		b.Run(l.Name, func(b *testing.B) { uncached(b, func() { must(recommend(b.Context(), &l)) }) })
+		b.Run(l.Name, func(b *testing.B) { uncached(b, func() { must(recommend(b.Context(), &l, func() {})) }) })
 	}
 }
 

@@ -46,6 +46,9 @@ func (p *Point) Bound(kind scenarios.BoundKind) []reach.Interval {
 	return p.Stealthy
 }
 
+// TightRatio is the largest High/Low at which the two count as having met.
+const TightRatio = 1.01
+
 // Kinds lists the bounds in the order in which they are shown.
 var Kinds = []scenarios.BoundKind{scenarios.BoundStealthy, scenarios.BoundUntilDetected}
 
@@ -55,7 +58,7 @@ func Bounds(ctx context.Context, loop *scenarios.Loop, every, block int) (Point,
 	if err != nil {
 		return Point{}, err
 	}
-	points, err := s.points(ctx, []Policy{{every, block}}, func() {})
+	points, err := s.points(ctx, []Policy{{every, block}}, func(float64) {})
 	if err != nil {
 		return Point{}, err
 	}
@@ -111,8 +114,8 @@ func (s *subject) share(ctx context.Context, p Policy, kind scenarios.BoundKind,
 	return worst, err
 }
 
-// points calls done after each interval.
-func (s *subject) points(ctx context.Context, policies []Policy, done func()) ([]Point, error) {
+// points tells advance each share of the work that it has done.
+func (s *subject) points(ctx context.Context, policies []Policy, advance func(share float64)) ([]Point, error) {
 	states, _ := s.design.Model.A.Dims()
 	points := make([]Point, len(policies))
 	for i, p := range policies {
@@ -120,7 +123,7 @@ func (s *subject) points(ctx context.Context, policies []Policy, done func()) ([
 	}
 	each := len(Kinds) * states
 	return points, inParallel(ctx, len(points)*each, func(ctx context.Context, i int) (err error) {
-		defer done()
+		defer advance(1 / float64(len(points)*each))
 		point, kind, state := &points[i/each], Kinds[i%each/states], i%states
 		point.Bound(kind)[state], err = s.bound(ctx, query{point.Policy, kind, state})
 		return err

@@ -1,6 +1,7 @@
 package qoc
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -42,6 +43,21 @@ func newPublishedCurve(constants scenarios.Published, d *scenarios.Design) (*pub
 		revealed:  linalg.Product(ca.T(), weighted),
 		posterior: k.Posterior,
 	}, nil
+}
+
+// publishedPoints tells advance each share of the work that it has done.
+func publishedPoints(ctx context.Context, constants scenarios.Published, d *scenarios.Design, policies []Policy, advance func(share float64)) ([]CurvePoint, error) {
+	curve, err := newPublishedCurve(constants, d)
+	if err != nil {
+		return nil, err
+	}
+	points := make([]CurvePoint, len(policies))
+	return points, inParallel(ctx, len(policies), func(_ context.Context, i int) error {
+		points[i].Policy = policies[i]
+		points[i].Value, points[i].Reason = curve.at(policies[i])
+		advance(1 / float64(len(points)))
+		return nil
+	})
 }
 
 // at returns the curve's value, or +Inf and why the method has none.

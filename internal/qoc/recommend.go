@@ -39,7 +39,7 @@ func ResolveAuto(ctx context.Context, s *scenarios.Scenario) (*scenarios.Scenari
 		if !isAuto(l) {
 			return nil
 		}
-		r, err := recommend(ctx, l)
+		r, err := recommend(ctx, l, func() {})
 		if err == nil {
 			l.Auth = &scenarios.Auth{Every: r.Every, Block: r.Block}
 		}
@@ -53,7 +53,8 @@ func ResolveAuto(ctx context.Context, s *scenarios.Scenario) (*scenarios.Scenari
 
 func isAuto(l *scenarios.Loop) bool { return l.Auth != nil && l.Auth.Auto }
 
-func recommend(ctx context.Context, loop *scenarios.Loop) (*Recommendation, error) {
+// recommend calls rejected for each every that it rules out.
+func recommend(ctx context.Context, loop *scenarios.Loop, rejected func()) (*Recommendation, error) {
 	s, err := subjectOf(loop)
 	if err != nil {
 		return nil, err
@@ -63,7 +64,7 @@ func recommend(ctx context.Context, loop *scenarios.Loop) (*Recommendation, erro
 		return nil, fmt.Errorf("loop %q has no limits to choose a policy from; add limits, or give every and block", loop.Name)
 	}
 	r := &Recommendation{Bound: auto.Bound, MaxEvery: auto.MaxEvery, MaxBlock: auto.MaxBlock}
-	if r.Policy, r.Share, err = s.cheapest(ctx, auto, limits); err != nil {
+	if r.Policy, r.Share, err = s.cheapest(ctx, auto, limits, rejected); err != nil {
 		return nil, err
 	}
 	r.FullMACRate = float64(len(loop.Sensors)) / loop.Period.Seconds()
@@ -75,7 +76,7 @@ func recommend(ctx context.Context, loop *scenarios.Loop) (*Recommendation, erro
 
 // cheapest tries each every from the largest down. It cannot bisect: where blocks keep
 // missing the same phase of an oscillation, a bound falls again as every grows.
-func (s *subject) cheapest(ctx context.Context, auto scenarios.AutoAuth, limits []limit) (Policy, float64, error) {
+func (s *subject) cheapest(ctx context.Context, auto scenarios.AutoAuth, limits []limit, rejected func()) (Policy, float64, error) {
 	for every := auto.MaxEvery; every > 1; every-- {
 		// An attack that beats a block beats each shorter one, which covers a subset.
 		longest := min(auto.MaxBlock, every)
@@ -92,6 +93,7 @@ func (s *subject) cheapest(ctx context.Context, auto scenarios.AutoAuth, limits 
 				return Policy{every, block}, share, err
 			}
 		}
+		rejected()
 	}
 	return Policy{1, 1}, 0, nil
 }

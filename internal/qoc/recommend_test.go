@@ -11,7 +11,7 @@ import (
 
 // Each limit lies just above or below one policy's bound, and the slow twin tries every policy.
 func TestRecommendationIsTheCheapestOfAllPolicies(t *testing.T) {
-	const maxEvery, maxBlock = 9, 3
+	const maxEvery, maxBlock = 7, 3
 	for _, plant := range planttest.All {
 		for _, kind := range Kinds {
 			s := plant.Scenario(t, fmt.Sprintf("auto: {max_every: %d, max_block: %d, bound: %s}", maxEvery, maxBlock, kind))
@@ -28,7 +28,7 @@ func TestRecommendationIsTheCheapestOfAllPolicies(t *testing.T) {
 					}
 				}
 				l.Limits = map[string]float64{l.Plant.States[1]: limit}
-				if got := must(recommend(t.Context(), l)); got.Policy != want || got.Share > 1 {
+				if got := must(recommend(t.Context(), l, func() {})); got.Policy != want || got.Share > 1 {
 					t.Errorf("%s, %s, limit %g: %+v, want %v", plant.Name, kind, limit, got, want)
 				}
 			}
@@ -41,7 +41,7 @@ func TestRecommendationLooksPastAPolicyThatFails(t *testing.T) {
 	if high := bounds(t, l, 6, 1).Stealthy[1].High; high < 100 {
 		t.Fatalf("MACs half a turn apart bound the speed by %g", high)
 	}
-	if got := must(recommend(t.Context(), l)).Policy; got != (Policy{11, 1}) {
+	if got := must(recommend(t.Context(), l, func() {})).Policy; got != (Policy{11, 1}) {
 		t.Errorf("recommended %v", got)
 	}
 }
@@ -53,7 +53,7 @@ func TestResolveAutoChangesOnlyACopy(t *testing.T) {
 	}
 	s.Loops[0].Auth = &scenarios.Auth{Auto: true}
 	resolved := must(ResolveAuto(t.Context(), s))
-	r := must(recommend(t.Context(), &s.Loops[0]))
+	r := must(recommend(t.Context(), &s.Loops[0], func() {}))
 	if got := *resolved.Loops[0].Auth; got != (scenarios.Auth{Every: r.Every, Block: r.Block}) || !s.Loops[0].Auth.Auto || *resolved.Loops[1].Auth != *s.Loops[1].Auth {
 		t.Errorf("resolved to %+v", got)
 	}

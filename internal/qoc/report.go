@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"sync/atomic"
 
 	"canopy/scenarios"
@@ -22,44 +20,15 @@ const (
 	Published Method = "published" // the paper's curves
 )
 
-const (
-	maxEvery    = 10_000 // as in a scenario
-	maxPolicies = 10_000 // in one loop's grid
-)
-
-// Range is the whole numbers from First to Last. The zero Range stands for a loop's own value.
-type Range struct {
-	First, Last int
-}
-
-// ParseRange reads "5" or "1-15". The empty text is the zero Range.
-func ParseRange(text string) (Range, error) {
-	if text == "" {
-		return Range{}, nil
-	}
-	from, to, both := strings.Cut(text, "-")
-	if !both {
-		to = from
-	}
-	first, errFirst := strconv.Atoi(strings.TrimSpace(from))
-	last, errLast := strconv.Atoi(strings.TrimSpace(to))
-	switch {
-	case errFirst != nil || errLast != nil:
-		return Range{}, fmt.Errorf("%q is no range; write a number such as 5, or two such as 1-15", text)
-	case min(first, last) < 1 || max(first, last) > maxEvery:
-		return Range{}, fmt.Errorf("%q is out of range; use numbers from 1 to %d", text, maxEvery)
-	case first > last:
-		return Range{}, fmt.Errorf("%q runs backwards; write %d-%d", text, last, first)
-	}
-	return Range{first, last}, nil
-}
-
 // Options say what [Analyze] computes. The zero Options give certified bounds at each loop's own policy.
 type Options struct {
 	Method       Method
 	Every, Block Range
-	Recommend    bool                // also recommend a policy for each loop with limits, under Certified
-	Progress     func(share float64) // may be nil; called from many goroutines
+	// Curve replaces a loop's own policy, when neither range is given, by enough
+	// policies with its block to draw a curve through it.
+	Curve     bool
+	Recommend bool                // also recommend a policy for each loop with limits, under Certified
+	Progress  func(share float64) // may be nil; called from many goroutines
 }
 
 // Report holds the bounds or the published curves of a scenario's loops.
@@ -81,6 +50,9 @@ type LoopReport struct {
 	Points            []Point
 	Curve             []CurvePoint
 }
+
+// Empty reports whether the grid left the loop no policy.
+func (l *LoopReport) Empty() bool { return len(l.Points)+len(l.Curve) == 0 }
 
 // State is one of a plant's states.
 type State struct {
@@ -119,34 +91,20 @@ func Analyze(ctx context.Context, s *scenarios.Scenario, o Options) (*Report, er
 	if err != nil {
 		return nil, err
 	}
-	grids, total := make([][]Policy, len(r.Loops)), 0
-	err = inParallel(ctx, len(r.Loops), func(ctx context.Context, i int) error {
-		return r.Loops[i].describe(ctx, o.Recommend && r.Method == Certified)
-	})
-	for i := 0; err == nil && i < len(grids); i++ {
-		l := &r.Loops[i]
-		grids[i], err = grid(l, o.Every, o.Block)
-		if r.Method == Certified {
-			total += len(grids[i]) * len(Kinds) * len(l.Loop.Plant.States)
-		} else {
-			total += len(grids[i])
-		}
-	}
+	const whole = 1 << 40 // progress adds up in integers
 	var finished atomic.Int64
-	done := func() {
+	advance := func(shareOfLoop float64) {
 		if o.Progress != nil {
-			o.Progress(float64(finished.Add(1)) / float64(total))
+			o.Progress(float64(finished.Add(int64(shareOfLoop*whole))) / whole / float64(len(r.Loops)))
 		}
 	}
-	if err == nil {
-		err = inParallel(ctx, len(r.Loops), func(ctx context.Context, i int) error {
-			return r.Loops[i].fill(ctx, r.Method, grids[i], done)
-		})
-	}
+	err = inParallel(ctx, len(r.Loops), func(ctx context.Context, i int) error {
+		return r.Loops[i].analyze(ctx, r.Method, o, advance)
+	})
 	if err != nil {
 		return nil, err
 	}
-	if !slices.ContainsFunc(grids, func(g []Policy) bool { return len(g) > 0 }) {
+	if !slices.ContainsFunc(r.Loops, func(l LoopReport) bool { return !l.Empty() }) {
 		return nil, errors.New("each block in the grid is longer than its every; raise --every, or lower --block")
 	}
 	return r, nil
@@ -180,15 +138,17 @@ func selectLoops(s *scenarios.Scenario, method Method) (*Report, error) {
 	return nil, errors.New("no loop has a plant, so there is no error to bound; add a plant to a loop, as in the built-in case-study")
 }
 
-// describe finds what does not depend on the grid.
-func (l *LoopReport) describe(ctx context.Context, recommended bool) error {
+// analyze fills the report in, and tells advance each share of the work that it has done.
+func (l *LoopReport) analyze(ctx context.Context, method Method, o Options, advance func(share float64)) error {
 	s, err := subjectOf(l.Loop)
 	if err != nil {
 		return err
 	}
 	l.Alpha, l.BurstAlpha, l.MinimalBlock = s.design.Alpha, s.design.BurstAlpha, blockRule(s.design)
-	if isAuto(l.Loop) || recommended && len(l.Loop.Limits) > 0 {
-		if l.Recommendation, err = recommend(ctx, l.Loop); err != nil {
+	left := 1.0
+	if isAuto(l.Loop) || o.Recommend && method == Certified && len(l.Loop.Limits) > 0 {
+		step := 0.2 / float64(l.Loop.Auto.MaxEvery) // at most a fifth of the bar
+		if l.Recommendation, err = recommend(ctx, l.Loop, func() { left -= step; advance(step) }); err != nil {
 			return err
 		}
 	}
@@ -197,55 +157,14 @@ func (l *LoopReport) describe(ctx context.Context, recommended bool) error {
 	} else if a := l.Loop.Auth; a != nil {
 		l.Own = Policy{a.Every, a.Block}
 	}
-	return nil
-}
-
-// grid lists the policies to compute for a loop, without those whose block passes their every.
-func grid(l *LoopReport, every, block Range) ([]Policy, error) {
-	if every == (Range{}) {
-		if block == (Range{}) {
-			return []Policy{l.Own}, nil
-		}
-		if l.Own.Every == 0 {
-			return nil, fmt.Errorf("loop %q has no auth to take every from; give --every too", l.Loop.Name)
-		}
-		every = Range{l.Own.Every, l.Own.Every}
+	policies, err := o.policies(l.Own)
+	if err == nil && method == Certified {
+		l.Points, err = s.points(ctx, policies, func(share float64) { advance(left * share) })
+	} else if err == nil {
+		l.Curve, err = publishedPoints(ctx, *l.Loop.Published, s.design, policies, func(share float64) { advance(left * share) })
 	}
-	if block == (Range{}) {
-		block = Range{max(1, l.Own.Block), max(1, l.Own.Block)}
-	}
-	var policies []Policy
-	for e := every.First; e <= every.Last; e++ {
-		for b := block.First; b <= min(block.Last, e); b++ {
-			policies = append(policies, Policy{e, b})
-		}
-		if len(policies) > maxPolicies {
-			return nil, fmt.Errorf("the grid has more than %d policies; narrow --every or --block", maxPolicies)
-		}
-	}
-	return policies, nil
-}
-
-func (l *LoopReport) fill(ctx context.Context, method Method, policies []Policy, done func()) error {
-	s, err := subjectOf(l.Loop)
-	if err != nil {
-		return err
-	}
-	if method == Certified {
-		if l.Points, err = s.points(ctx, policies, done); err != nil {
-			return fmt.Errorf("loop %q: %w", l.Loop.Name, err)
-		}
-		return nil
-	}
-	curve, err := newPublishedCurve(*l.Loop.Published, s.design)
 	if err != nil {
 		return fmt.Errorf("loop %q: %w", l.Loop.Name, err)
 	}
-	l.Curve = make([]CurvePoint, len(policies))
-	return inParallel(ctx, len(policies), func(_ context.Context, i int) error {
-		defer done()
-		l.Curve[i].Policy = policies[i]
-		l.Curve[i].Value, l.Curve[i].Reason = curve.at(policies[i])
-		return nil
-	})
+	return nil
 }

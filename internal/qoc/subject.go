@@ -71,10 +71,9 @@ func (s *subject) bound(ctx context.Context, q query) (reach.Interval, error) {
 
 // widen makes the steady attacker's interval hold for one who attacks in bursts.
 func (s *subject) widen(b reach.Interval) reach.Interval {
-	const tight = 1.01
 	burst := s.burst()
 	b.High *= burst
-	if b.Status == reach.Tight && burst > 1 && b.High > tight*b.Low {
+	if b.Status == reach.Tight && burst > 1 && b.High > TightRatio*b.Low {
 		b.Status = reach.Loose
 		b.Reason = fmt.Sprintf("this detector lets one sample hide %.2g times the shift that can be kept up; low is a steady attack's, and high allows that burst in every sample", burst)
 	}

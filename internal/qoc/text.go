@@ -18,8 +18,9 @@ import (
 func (r *Report) WriteText(w io.Writer) error {
 	var out strings.Builder
 	for i := range r.Loops {
-		switch l := &r.Loops[i]; {
-		case len(l.Points)+len(l.Curve) == 0:
+		l := &r.Loops[i]
+		switch {
+		case l.Empty():
 			fmt.Fprintf(&out, "%s: each block in the grid is longer than its every.\n", printable.Text(l.Loop.Name))
 		case r.Method == Published:
 			l.writeCurve(&out)
@@ -28,7 +29,7 @@ func (r *Report) WriteText(w io.Writer) error {
 		default:
 			l.writeGrid(&out)
 		}
-		r.Loops[i].writeNotes(&out)
+		l.writeNotes(&out)
 		out.WriteString("\n")
 	}
 	if r.Method == Published {
@@ -110,7 +111,7 @@ func (l *LoopReport) writeGrid(out *strings.Builder) {
 			fmt.Fprintf(out, ", limit %g", state.Limit)
 		}
 		out.WriteString(": high, or low..high where they are over 1% apart\n")
-		var sides [][][]string
+		var rows [][]string
 		for _, kind := range Kinds {
 			side := matrix(policies, func(point int) string {
 				b := l.Points[point].Bound(kind)[i]
@@ -119,13 +120,16 @@ func (l *LoopReport) writeGrid(out *strings.Builder) {
 				}
 				return highText(b) + state.mark(b)
 			})
-			side[0][0] = string(kind) + ": every"
-			sides = append(sides, side)
+			side = slices.Insert(side, 0, make([]string, len(side[0])))
+			if side[0][1] = string(kind); rows == nil {
+				rows = side
+				continue
+			}
+			for row := range rows {
+				rows[row] = slices.Concat(rows[row], []string{""}, side[row][1:])
+			}
 		}
-		for row := range sides[0] {
-			sides[0][row] = slices.Concat(sides[0][row], []string{""}, sides[1][row])
-		}
-		writeTable(out, sides[0])
+		writeTable(out, rows)
 	}
 }
 
@@ -178,6 +182,10 @@ func (l *LoopReport) writeNotes(out *strings.Builder) {
 			add("none: " + p.Reason)
 		}
 	}
+	const shown = 5 // a grid can have a reason for each policy
+	if more := len(reasons) - shown; more > 1 {
+		reasons = append(reasons[:shown], fmt.Sprintf("and %d more reasons, which --json gives", more))
+	}
 	for _, reason := range reasons {
 		fmt.Fprintf(out, "  %s.\n", reason)
 	}
@@ -197,7 +205,7 @@ func (r *Recommendation) write(out *strings.Builder) {
 		return
 	}
 	fmt.Fprintf(out, "  Recommended: %v, the cheapest up to every %d, block %d. Its %s bound takes %g%% of a limit.\n",
-		r.Policy, r.MaxEvery, r.MaxBlock, r.Bound, math.Ceil(100*r.Share))
+		r.Policy, r.MaxEvery, r.MaxBlock, r.Bound, math.Ceil(1000*r.Share)/10)
 	fmt.Fprintf(out, "  It sends %.4g MACs a second where signing everything sends %.4g: %.0f%% fewer, and %.0f%% fewer signing jobs.\n",
 		r.MACRate, r.FullMACRate, math.Floor(100*r.MACsSaved), math.Floor(100*r.SigningSaved))
 }

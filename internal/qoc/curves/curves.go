@@ -18,15 +18,16 @@ import (
 )
 
 const (
-	maxMarkers = 30 // on a longer line they run together
-	// Bounds that pass the limit or each other by this factor get a logarithmic axis.
-	logSpread = 100
+	maxMarkers = 30  // on a longer line they run together
+	logSpread  = 100 // values this many times apart get a logarithmic axis
 )
+
+var ownStyle = figure.Style{Color: figure.Grey, Width: 0.7}
 
 // Write puts qoc.json, qoc.csv and a figure qoc-LOOP for each loop, in every format, into dir.
 func Write(dir string, r *qoc.Report) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return err
+		return fmt.Errorf("cannot make the folder: %w", err)
 	}
 	data, err := json.MarshalIndent(r, "", "  ")
 	if err != nil {
@@ -43,6 +44,9 @@ func Write(dir string, r *qoc.Report) error {
 		names[i] = l.Loop.Name
 	}
 	for i, stem := range printable.FileStems(names) {
+		if r.Loops[i].Empty() {
+			continue
+		}
 		if err := loopFigure(&r.Loops[i], r.Method).Save(filepath.Join(dir, "qoc-"+stem)); err != nil {
 			return err
 		}
@@ -71,7 +75,7 @@ func Published(l *qoc.LoopReport) figure.Panel {
 	for _, p := range l.Curve {
 		values = append(values, value{p.Policy, p.Value, p.Value})
 	}
-	panel := panelOf(values, "no value")
+	panel := panelOf(values, l.Own, "no value")
 	panel.Title, panel.Y.Label = l.Loop.Name, "J"
 	return panel
 }
@@ -83,7 +87,7 @@ func Certified(l *qoc.LoopReport, state int, kind scenarios.BoundKind) figure.Pa
 	for _, p := range l.Points {
 		values = append(values, value{p.Policy, p.Bound(kind)[state].Low, p.Bound(kind)[state].High})
 	}
-	s, panel := l.States()[state], panelOf(values, "no finite bound")
+	s, panel := l.States()[state], panelOf(values, l.Own, "no finite bound")
 	panel.Title, panel.Y.Label, panel.Y.Unit = fmt.Sprintf("%s, %s", s.Name, kind), "error", s.Unit
 	if s.Limited() {
 		panel.Marks = append(panel.Marks, figure.HLine{Name: "limit", Y: s.Limit, Style: figure.LimitStyle})
@@ -96,62 +100,61 @@ type value struct {
 	low, high float64
 }
 
-func panelOf(values []value, absent string) figure.Panel {
+// panelOf draws a line for each block, marks the loop's own policy, and explains gaps as absent.
+func panelOf(values []value, own qoc.Policy, absent string) figure.Panel {
 	panel := figure.Panel{X: figure.Axis{Label: "every", Unit: "periods", Integer: true}}
-	var blocks []int
+	if len(values) == 0 {
+		return panel
+	}
+	first, last := values[0], values[len(values)-1]
+	if first.Every == last.Every {
+		panel.X.Min, panel.X.Max = float64(first.Every-1), float64(first.Every+1)
+	}
+	blocks := last.Block - first.Block + 1
+	for i := range blocks {
+		line := slices.DeleteFunc(slices.Clone(values), func(v value) bool { return v.Block != first.Block+i })
+		panel.Marks = append(panel.Marks, blockMarks(line, i, blocks, absent)...)
+	}
 	smallest, largest := math.Inf(1), 0.0
 	for _, v := range values {
-		if !slices.Contains(blocks, v.Block) {
-			blocks = append(blocks, v.Block)
+		if math.IsInf(v.high, 1) {
+			continue
 		}
-		if v.high > 0 && !math.IsInf(v.high, 1) {
+		if v.high > 0 {
 			smallest, largest = min(smallest, v.high), max(largest, v.high)
+		}
+		if v.Policy == own {
+			panel.Marks = append(panel.Marks, figure.VLine{X: float64(v.Every), Style: ownStyle, Name: "the loop's policy: " + own.String()})
 		}
 	}
 	panel.Y.Log = largest > logSpread*smallest
 	panel.Y.Zero = !panel.Y.Log
-	if len(values) == 1 {
-		v := values[0]
-		panel.X.Min, panel.X.Max = float64(v.Every-1), float64(v.Every+1)
-		if v.Every == 0 {
-			panel.X = figure.Axis{Names: []string{v.String()}}
-		}
-	}
-	var gaps figure.Boxes
-	for i, block := range blocks {
-		var x, low, high []float64
-		loose := false
-		for _, v := range values {
-			if v.Block != block {
-				continue
-			}
-			x, low, high = append(x, float64(v.Every)), append(low, v.low), append(high, v.high)
-			if math.IsInf(v.high, 1) {
-				// Each block has its own strip of an every's width.
-				left := float64(v.Every) - 0.5 + float64(i)/float64(len(blocks))
-				gaps.Boxes = append(gaps.Boxes, figure.Box{X0: left, X1: left + 1/float64(len(blocks)), Y0: math.Inf(-1), Y1: math.Inf(1)})
-				low[len(low)-1] = math.NaN()
-			} else if v.high > 1.01*v.low {
-				loose = true
-			}
-		}
-		name, style := fmt.Sprint("block ", block), figure.Series(i)
-		if block == 0 {
-			name = ""
-		}
-		if loose && len(x) == 1 {
-			panel.Marks = append(panel.Marks, figure.Points{X: x, Y: high, Low: low, High: high, Style: style})
-		} else if loose {
-			panel.Marks = append(panel.Marks, figure.Band{X: x, Low: low, High: high, Style: style})
-		}
-		if len(gaps.Boxes) > 0 {
-			gaps.Name, gaps.Style = absent, style
-			if name != "" {
-				gaps.Name = name + ": " + absent
-			}
-			panel.Marks, gaps = append(panel.Marks, gaps), figure.Boxes{}
-		}
-		panel.Marks = append(panel.Marks, figure.Line{Name: name, X: x, Y: high, Style: style, Markers: len(x) <= maxMarkers})
-	}
 	return panel
+}
+
+// blockMarks draws the i-th of several blocks: high as a line, a tint down to a low
+// that is well below it, and a strip where there is no value.
+func blockMarks(values []value, i, blocks int, absent string) (marks []figure.Mark) {
+	name, style := fmt.Sprint("block ", values[0].Block), figure.Series(i)
+	gaps := figure.Boxes{Name: name + ": " + absent, Style: style}
+	var x, low, high []float64
+	loose := false
+	for _, v := range values {
+		if math.IsInf(v.high, 1) {
+			left := float64(v.Every) - 0.5 + float64(i)/float64(blocks)
+			gaps.Boxes = append(gaps.Boxes, figure.Box{X0: left, X1: left + 1/float64(blocks), Y0: math.Inf(-1), Y1: math.Inf(1)})
+			v.low, v.high = math.NaN(), math.NaN()
+		}
+		x, low, high = append(x, float64(v.Every)), append(low, v.low), append(high, v.high)
+		loose = loose || v.high > qoc.TightRatio*v.low
+	}
+	if len(gaps.Boxes) > 0 {
+		marks = append(marks, gaps)
+	}
+	if loose && len(x) == 1 {
+		marks = append(marks, figure.Points{Name: name + ": low to high", X: x, Y: high, Low: low, High: high, Style: style})
+	} else if loose {
+		marks = append(marks, figure.Band{Name: name + ": low to high", X: x, Low: low, High: high, Style: style})
+	}
+	return append(marks, figure.Line{Name: name, X: x, Y: high, Style: style, Markers: len(x) <= maxMarkers})
 }
