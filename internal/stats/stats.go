@@ -2,7 +2,8 @@
 package stats
 
 import (
-	"math"
+	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -18,12 +19,18 @@ type Estimate struct {
 	High  float64 `json:"high"`
 }
 
-// Mean estimates the mean of at least two independent samples, by Student's t.
+// Mean estimates the mean of independent samples, of which there must be some,
+// by a seeded percentile bootstrap. Unlike Student's interval, it stays within
+// the range of skewed data such as run times.
 func Mean(samples []float64) Estimate {
-	n := float64(len(samples))
-	mean, std := stat.MeanStdDev(samples, nil)
-	half := student(n-1) * std / math.Sqrt(n)
-	return Estimate{mean, mean - half, mean + half}
+	random, means := rand.New(rand.NewPCG(1, 1)), make([]float64, 4000)
+	for i := range means {
+		for range samples {
+			means[i] += samples[random.IntN(len(samples))] / float64(len(samples))
+		}
+	}
+	slices.Sort(means)
+	return Estimate{stat.Mean(samples, nil), stat.Quantile(tail, stat.Empirical, means, nil), stat.Quantile(1-tail, stat.Empirical, means, nil)}
 }
 
 // Proportion estimates a chance from independent trials, by Clopper and

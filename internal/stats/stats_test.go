@@ -14,10 +14,17 @@ import (
 func near(a, b float64) bool { return math.Abs(a-b) <= 1e-4*math.Abs(b) }
 
 func TestMean(t *testing.T) {
-	// t(4 degrees of freedom) = 2.776445, and the standard error is √0.5.
-	half := 2.776445 * math.Sqrt(0.5)
-	if e := Mean([]float64{1, 2, 3, 4, 5}); e.Value != 3 || !near(e.Low, 3-half) || !near(e.High, 3+half) {
-		t.Errorf("got %+v, want 3 ± %g", e, half)
+	samples := make([]float64, 400)
+	for i := range samples {
+		samples[i] = float64(i % 2)
+	}
+	// The standard error is 0.5 ÷ √400.
+	const half = 1.96 * 0.025
+	if e := Mean(samples); e.Value != 0.5 || math.Abs(e.Low-0.5+half) > 0.004 || math.Abs(e.High-0.5-half) > 0.004 {
+		t.Errorf("got %+v, want 0.5 ± %g", e, half)
+	}
+	if e := Mean([]float64{1, 1, 1, 1, 1000}); e.Low < 0.999 {
+		t.Errorf("got %+v, which starts below every sample", e)
 	}
 }
 
