@@ -1,0 +1,93 @@
+package sweep
+
+import (
+	"time"
+
+	"canopy/scenarios/demand"
+)
+
+// Status says whether a run was made and, if not, why.
+type Status string
+
+// The statuses.
+const (
+	Ran        Status = "ran"
+	Invalid    Status = "invalid"    // the point's values make no valid scenario
+	Infeasible Status = "infeasible" // synthesis proved that there is no schedule
+	Undecided  Status = "undecided"  // synthesis reached its time limit
+	Failed     Status = "error"      // anything else
+)
+
+// Row is one run. Its JSON is a line of the sweep's runs.jsonl.
+type Row struct {
+	Version int               `json:"version"`
+	Sweep   string            `json:"sweep"` // a digest of the Spec
+	Run     int               `json:"run"`
+	Point   int               `json:"point"`
+	Seed    uint64            `json:"seed"`
+	Values  map[string]string `json:"values"` // by path
+	Status  Status            `json:"status"`
+	Reason  string            `json:"reason,omitempty"`
+	// Outcome is nil unless the Status is Ran.
+	*Outcome
+	Replay string `json:"replay"` // a POSIX shell command
+}
+
+// Outcome is what a run measured.
+type Outcome struct {
+	Analysis     demand.Verdict `json:"analysis"`
+	Duration     time.Duration  `json:"duration_ns"`
+	Jobs         int            `json:"jobs"` // jobs and frames released with a deadline
+	Misses       int            `json:"misses"`
+	WithinLimits bool           `json:"within_limits"`
+	BusLoad      float64        `json:"bus_load"`
+	ExtraLoad    float64        `json:"extra_mac_load"`
+	ErrorFrames  int            `json:"error_frames"`
+	// DeadlineShare is the largest response of any task or frame, as a share of its deadline.
+	DeadlineShare float64 `json:"deadline_share"`
+	// Task and Frame came closest to their bounds; nil where the analysis gives none.
+	Task  *Response `json:"closest_task"`
+	Frame *Response `json:"closest_frame"`
+	Loops []Loop    `json:"loops"` // those with a plant
+}
+
+// Response sets a worst response beside what the analysis allows: the response
+// time under fixed priority, and the deadline where EDF is proven to meet it.
+type Response struct {
+	Name  string        `json:"name"`
+	Worst time.Duration `json:"worst_response_ns"`
+	Bound time.Duration `json:"bound_ns"`
+}
+
+// Share returns Worst as a share of Bound.
+func (r *Response) Share() float64 { return float64(r.Worst) / float64(r.Bound) }
+
+// Loop is one control loop's part of an Outcome. Its maps are by state.
+type Loop struct {
+	Name             string             `json:"name"`
+	Alarms           int                `json:"alarms"`
+	MACFailures      int                `json:"mac_failures"`
+	ExtraMACs        int                `json:"extra_macs"`
+	MeanAuthDistance *float64           `json:"mean_auth_distance"`
+	Caught           bool               `json:"caught"`
+	Diverged         bool               `json:"diverged"`
+	PeakAttackError  map[string]float64 `json:"peak_attack_error"`
+	RMSAttackError   map[string]float64 `json:"rms_attack_error"`
+	// BoundShare is the largest peak as a share of the bound that covers the
+	// attacker: stealthy for a stealthy one, and until_detected for a blind one up
+	// to its capture. It is nil for other attackers, or if no bound is finite and above 0.
+	BoundShare *float64 `json:"bound_share"`
+	// LimitShare is the largest peak as a share of its limit; nil with no limits.
+	LimitShare *float64 `json:"limit_share"`
+}
+
+func (r *Row) wellFormed() bool {
+	switch r.Status {
+	case Ran:
+		bounded := func(r *Response) bool { return r == nil || r.Bound > 0 }
+		return r.Version > 0 && r.Outcome != nil && r.Misses >= 0 && bounded(r.Task) && bounded(r.Frame)
+	case Invalid, Infeasible, Undecided, Failed:
+		return r.Version > 0 && r.Outcome == nil
+	}
+	return false
+}
