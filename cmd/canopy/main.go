@@ -63,7 +63,7 @@ func newApp() *cli.App {
 
 			qocCommand(),
 
-			// figures
+			figuresCommand(),
 
 			generateCommand(),
 
@@ -71,7 +71,7 @@ func newApp() *cli.App {
 
 			frameCommand(),
 
-			// sweep
+			sweepCommand(),
 
 			scenariosCommand(),
 

@@ -1,0 +1,128 @@
+package sweepreport
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"canopy/internal/printable"
+	"canopy/sim/sweep"
+)
+
+// What fits on a screen.
+const (
+	maxTableRows = 40
+	maxReasons   = 5
+)
+
+// WriteText writes the verdict, then a line for each point.
+func (s *Summary) WriteText(w io.Writer) error {
+	fmt.Fprintf(w, "%s at %s: %s.\n", plural(s.Runs, "run"), plural(len(s.Points), "point"), s.statuses())
+	if s.Ran > 0 {
+		s.writeVerdict(w)
+	}
+	fmt.Fprintln(w)
+	if err := s.writeTable(w); err != nil {
+		return err
+	}
+	s.writeReasons(w)
+	if i := slices.IndexFunc(s.Points, func(p Point) bool { return p.Replay != "" }); i >= 0 {
+		fmt.Fprintf(w, "\nThe first run with a miss or a broken limit:\n  %s\n", printable.Text(s.Points[i].Replay))
+	}
+	return nil
+}
+
+func (s *Summary) writeVerdict(w io.Writer) {
+	say := func(runs int, some, none string) {
+		if runs > 0 {
+			fmt.Fprintf(w, "%s %s.\n", plural(runs, "run"), some)
+		} else if none != "" {
+			fmt.Fprintln(w, none)
+		}
+	}
+	say(s.WithMiss, "missed a deadline", "No deadline was missed.")
+	kept := ""
+	if slices.ContainsFunc(s.Points, func(p Point) bool { _, limit := p.attack(); return limit != nil }) {
+		kept = "Every limit was kept."
+	}
+	say(s.PastLimits, "broke a limit or diverged", kept)
+	say(s.PastAnalysis, "had a response longer than the analysis allows, which assumes no bus errors", "")
+	say(s.PastBound, "had an attack error above its bound, which assumes that no reading is lost", "")
+}
+
+func (c Counts) statuses() string {
+	var parts []string
+	for i, n := range []int{c.Ran, c.Invalid, c.Infeasible, c.Undecided, c.Errors} {
+		if n > 0 {
+			parts = append(parts, fmt.Sprint(n, " ", []string{"ran", "invalid", "infeasible", "undecided", "in error"}[i]))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (s *Summary) writeTable(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	varied, attacked := s.varied(), len(s.loopNames()) > 0
+	for _, axis := range varied {
+		fmt.Fprint(table, printable.Text(axis.Path), "\t")
+	}
+	header := []string{"runs", "with a miss", "miss rate (95% interval)", "response/bound", "attack/bound", "attack/limit"}
+	if !attacked {
+		header = header[:len(header)-2]
+	}
+	fmt.Fprintln(table, strings.Join(header, "\t"))
+	for _, p := range s.Points[:min(len(s.Points), maxTableRows)] {
+		for _, axis := range varied {
+			fmt.Fprint(table, printable.Shorten(printable.Text(p.Values[axis.Path]), 40), "\t")
+		}
+		cells := []string{p.statuses(), "-", "-", "-", "-", "-"}
+		if e := p.MissRate; e != nil {
+			bound, limit := p.attack()
+			cells = append(cells[:1], fmt.Sprint(p.WithMiss), fmt.Sprintf("%.3g (%.3g to %.3g)", e.Value, e.Low, e.High),
+				ratio(larger(p.TaskShare, p.FrameShare)), ratio(bound), ratio(limit))
+		}
+		fmt.Fprintln(table, strings.Join(cells[:len(header)], "\t"))
+	}
+	if more := len(s.Points) - maxTableRows; more > 0 {
+		fmt.Fprintf(table, "and %d more in points.csv\n", more)
+	}
+	return table.Flush()
+}
+
+func (s *Summary) writeReasons(w io.Writer) {
+	failing := slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool { return p.Reason == "" })
+	if len(failing) > 0 {
+		fmt.Fprintln(w, "\nNot run:")
+	}
+	for _, p := range failing[:min(len(failing), maxReasons)] {
+		fmt.Fprintln(w, " ", printable.Text(strings.TrimPrefix(label(s.varied(), &p)+": "+p.Reason, ": ")))
+	}
+	if more := len(failing) - maxReasons; more > 0 {
+		fmt.Fprintf(w, "  and %d more in points.csv\n", more)
+	}
+}
+
+// label names a point by its values on the given axes.
+func label(axes []sweep.Axis, p *Point) string {
+	parts := make([]string, len(axes))
+	for i, axis := range axes {
+		parts[i] = axis.Path + "=" + p.Values[axis.Path]
+	}
+	return strings.Join(parts, " ")
+}
+
+func ratio(share *float64) string {
+	if share == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.3g", *share)
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
