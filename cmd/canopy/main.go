@@ -55,7 +55,7 @@ func newApp() *cli.App {
 		Name:  "canopy",
 		Usage: "simulate a vehicle's ECUs, CAN bus and control loops under attack",
 		Commands: []*cli.Command{
-			// run
+			runCommand(),
 
 			checkCommand(),
 
