@@ -16,21 +16,21 @@ func (p *problem) boundOnGrid(step time.Duration) time.Duration {
 	var alone time.Duration
 	switch p.options.Objective {
 	case ObjectiveMessageDeadlines:
-		var queue []*stage
 		for i := range p.chains {
-			for j := range p.chains[i].Sensors {
-				st := &p.chains[i].frames()[j]
-				alone, queue = analysis.Add(alone, st.shortestOn(step)), append(queue, st)
+			for _, st := range p.chains[i].frames() {
+				alone = analysis.Add(alone, st.shortestOn(step))
 			}
 		}
 		if p.options.Platform == PlatformSyncNetwork || p.bus().FixedPriority {
-			return max(alone, p.queuedFrames(queue, step))
+			return max(alone, p.queuedFrames(step))
 		}
 	case ObjectiveLatency:
 		for i := range p.chains {
 			alone = analysis.Add(alone, p.leastLatency(&p.chains[i], step))
 		}
-		return max(alone, p.queuedLoops(step))
+		if p.options.Platform != PlatformFree || p.bus().FixedPriority {
+			return max(alone, p.queuedLoops(step))
+		}
 	}
 	return alone
 }
@@ -54,54 +54,73 @@ func queue(wait time.Duration, costs []time.Duration, step time.Duration) time.D
 	return sum
 }
 
-// queuedFrames bounds the deadlines of frames that are at times released all at
-// once, as response-time analysis assumes of any.
-func (p *problem) queuedFrames(frames []*stage, step time.Duration) time.Duration {
-	costs := make([]time.Duration, len(frames))
-	plain := make([]analysis.Item, len(frames))
-	for i, st := range frames {
-		if costs[i], plain[i].Period = st.item.Least(1), st.item.Period; p.bus().FixedPriority {
-			costs[i] = st.item.Peak()
-		}
-	}
-	sum := queue(p.bus().Blocking, costs, step)
-	// A loop's frames also wait for each other's MACs, if its blocks can end at such a time.
-	together := analysis.Hyperperiod(plain)
-	for i := range p.chains {
-		c := &p.chains[i]
-		if p.bus().FixedPriority || together == analysis.Forever || analysis.GCD(together/c.Period, time.Duration(c.policy.Every)) != 1 {
-			continue
-		}
-		costs = costs[:0]
-		for _, st := range c.frames() {
-			costs = append(costs, st.item.Peak()-st.item.Least(1))
-		}
-		sum = analysis.Add(sum, queue(0, costs, 1))
-	}
-	return sum
+// burst is what a chain's frames cost at an instant when all loops are released
+// together, as response-time analysis assumes they can be.
+type burst struct {
+	frames []time.Duration // at any such instant
+	macs   []time.Duration // more, at one of them; nil if the loop's blocks may avoid them all
 }
 
-// queuedLoops bounds the latencies on a synchronous platform, where at times
-// all loops want the bus at once.
-func (p *problem) queuedLoops(step time.Duration) time.Duration {
-	if p.options.Platform == PlatformFree {
-		return 0
-	}
-	var sum time.Duration
-	wait := analysis.Forever
-	costs := make([]time.Duration, len(p.chains))
+func (p *problem) bursts() []burst {
+	periods := make([]analysis.Item, len(p.chains))
 	for i := range p.chains {
-		c := &p.chains[i]
-		var sensing time.Duration
-		for j := range c.Sensors {
-			task := c.tasks()[j].shortestOn(step)
-			costs[i], sensing, wait = costs[i]+c.frames()[j].item.Least(1), max(sensing, task), min(wait, task)
+		periods[i].Period = p.chains[i].Period
+	}
+	together := analysis.Hyperperiod(periods)
+	bursts := make([]burst, len(p.chains))
+	for i := range p.chains {
+		c, b := &p.chains[i], &bursts[i]
+		meets := together < analysis.Forever && analysis.GCD(together/c.Period, time.Duration(c.policy.Every)) == 1
+		for _, st := range c.frames() {
+			cost := st.item.Least(1)
+			if p.bus().FixedPriority {
+				cost = st.item.Peak()
+			} else if meets {
+				b.macs = append(b.macs, st.item.Peak()-cost)
+			}
+			b.frames = append(b.frames, cost)
 		}
-		if sum = analysis.Add(sum, c.controller().shortestOn(step)); p.options.Platform == PlatformSyncNetwork {
+	}
+	return bursts
+}
+
+// queuedFrames bounds the deadlines of frames that are at times released all at once.
+func (p *problem) queuedFrames(step time.Duration) time.Duration {
+	var sum time.Duration
+	var costs []time.Duration
+	for _, b := range p.bursts() {
+		sum, costs = analysis.Add(sum, queue(0, b.macs, 1)), append(costs, b.frames...)
+	}
+	return analysis.Add(sum, queue(p.bus().Blocking, costs, step))
+}
+
+// queuedLoops bounds the latencies of loops that at times all want the bus at once.
+func (p *problem) queuedLoops(step time.Duration) time.Duration {
+	var sum time.Duration
+	wait := analysis.Forever // until the first frame can be released
+	costs := make([]time.Duration, len(p.chains))
+	for i, b := range p.bursts() {
+		c := &p.chains[i]
+		costs[i] = total(b.frames)
+		sum = analysis.Add(sum, total(b.macs)+c.controller().shortestOn(step))
+		var sensing time.Duration
+		ecus := map[int]time.Duration{}
+		for _, task := range c.tasks() {
+			ecus[task.resource] += task.item.Peak()
+			sensing, wait = max(sensing, task.shortestOn(step), ecus[task.resource]), min(wait, task.shortestOn(step))
+		}
+		if p.options.Platform == PlatformSyncNetwork {
 			sum, wait = analysis.Add(sum, sensing), 0
 		}
 	}
 	return analysis.Add(sum, queue(wait+p.bus().Blocking, costs, step))
+}
+
+func total(costs []time.Duration) (sum time.Duration) {
+	for _, cost := range costs {
+		sum = analysis.Add(sum, cost)
+	}
+	return sum
 }
 
 // leastLatency bounds the time from sampling to the controller's deadline. On the

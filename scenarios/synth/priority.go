@@ -3,6 +3,7 @@ package synth
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -160,14 +161,15 @@ func (s *search) chooseIDs(ctx context.Context, attempt int, high bool) bool {
 		}
 	}
 	ranked, free := s.contenders(len(s.resources)-1, func(st *stage) time.Duration {
-		return st.shortest() + time.Duration(shares[st.chain.index]*float64(st.longest()-st.shortest()))
+		return st.shortest() + time.Duration(shares[st.chain.index]*float64(st.most-st.shortest()))
 	})
 	l := newLadder(s.bus(), ranked, free)
+	if high && attempt%4 != 0 {
+		s.shuffleByCost(l.free, attempt%4 == 1)
+	}
 	low := len(free) // so many go as low as they can
-	if (high || attempt > 1) && attempt%2 == 0 {
-		low = s.random.IntN(min(attempt/2, len(free)) + 1)
-	} else if high {
-		low = s.random.IntN(len(free) + 1)
+	if high || attempt > 1 {
+		low = int(s.anyScale(1, time.Duration(min(attempt, len(free))+2))) - 1
 	}
 
 	named, ids := s.scenario.Clone(), newIdentifiers(s.scenario)
@@ -217,4 +219,25 @@ func (s *search) chooseIDs(ctx context.Context, attempt int, high bool) bool {
 	}
 	s.named, s.responses = named, responses
 	return true
+}
+
+// shuffleByCost puts cheap frames first, which is best for a sum of responses, or
+// with whole the frames of cheap loops. Chance has a say, as deadlines may need another order.
+func (s *search) shuffleByCost(frames []contender, whole bool) {
+	keys := map[*stage]float64{}
+	noise := s.random.Float64()
+	for i := range s.chains {
+		c := &s.chains[i]
+		luck, sum := math.Exp(noise*s.random.NormFloat64()), 0.0
+		for j := range c.Sensors {
+			sum += float64(c.frames()[j].item.Peak())
+		}
+		for j := range c.Sensors {
+			st := &c.frames()[j]
+			if keys[st] = luck * sum; !whole {
+				keys[st] = float64(st.item.Peak()) * math.Exp(noise*s.random.NormFloat64())
+			}
+		}
+	}
+	slices.SortStableFunc(frames, func(a, b contender) int { return cmp.Compare(keys[a.stage], keys[b.stage]) })
 }

@@ -55,8 +55,8 @@ type stage struct {
 	open, close int              // instants of the chain
 	given       scenarios.Window // by the user
 	item        analysis.Item    // with the margin of one longest frame, and no window
-	// least is a length below which the window cannot pass the check.
-	least time.Duration
+	// No schedule that passes the check has a window shorter than least or longer than most.
+	least, most time.Duration
 }
 
 func newProblem(s *scenarios.Scenario, options Options) *problem {

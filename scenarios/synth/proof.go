@@ -44,7 +44,8 @@ func (p *problem) refuteQuickly(ctx context.Context) string {
 	return ""
 }
 
-// refuteChains looks for a loop whose windows cannot all be long enough.
+// refuteChains looks for a loop whose windows cannot all be long enough. On
+// the way it works out how long each can be.
 func (p *problem) refuteChains() string {
 	for i := range p.chains {
 		c := &p.chains[i]
@@ -62,31 +63,32 @@ func (p *problem) refuteChains() string {
 			return fmt.Sprintf("loop %q needs at least %s to sense, send and control, and its %s is %s",
 				c.Name, show(least), limit, show(c.MaxLatency))
 		}
-		if p.network(c, rules{least: (*stage).shortest}) == nil {
+		n := p.network(c, rules{least: (*stage).shortest})
+		if n == nil {
 			return fmt.Sprintf("the offsets given in loop %q leave no room for its windows in their order, on the %s platform",
 				c.Name, p.options.Platform)
 		}
+		c.limit(n)
 	}
 	return ""
 }
 
-// longest returns the most that the other windows of its chain leave to a stage.
-func (st *stage) longest() time.Duration {
-	if st.given.Deadline.Set {
-		return st.given.Deadline.Value
-	}
-	c := st.chain
-	switch st.kind {
-	case sensorTask:
-		return c.MaxLatency - c.frames()[st.sensor].shortest() - c.controller().shortest()
-	case sensorFrame:
-		return c.MaxLatency - c.tasks()[st.sensor].shortest() - c.controller().shortest()
-	}
-	var before time.Duration
+// limit works out the most that the rest of a chain leaves to each of its windows.
+func (c *chain) limit(n *network) {
+	controller := c.controller()
+	controller.most = c.MaxLatency
 	for j := range c.Sensors {
-		before = max(before, c.tasks()[j].shortest()+c.frames()[j].shortest())
+		task, frame := &c.tasks()[j], &c.frames()[j]
+		spare := c.MaxLatency - task.shortest() - frame.shortest() - controller.shortest()
+		task.most, frame.most = task.shortest()+spare, frame.shortest()+spare
+		controller.most = min(controller.most, controller.shortest()+spare)
 	}
-	return c.MaxLatency - before
+	for j := range c.stages {
+		st := &c.stages[j]
+		if st.most = min(st.most, n.hi[st.close]-n.lo[st.open]); st.given.Deadline.Set {
+			st.most = st.given.Deadline.Value
+		}
+	}
 }
 
 // lengthen raises the stages' least lengths by the work of others that falls
@@ -103,7 +105,7 @@ func (p *problem) lengthen(ctx context.Context) (grew bool) {
 			continue
 		}
 		for j, st := range r.stages {
-			r.items[j].Offset, r.items[j].Deadline = 0, st.longest()
+			r.items[j].Offset, r.items[j].Deadline = 0, st.most
 		}
 		for j := 0; j < len(r.stages) && ctx.Err() == nil; j++ {
 			it := &r.items[j]
@@ -139,7 +141,7 @@ func leastRoom(items []analysis.Item, own int) time.Duration {
 // leastResponses tells raise of each stage's response time at the best priority it can have.
 func (p *problem) leastResponses(ctx context.Context, resource int, raise func(*stage, time.Duration)) {
 	r := &p.resources[resource]
-	ranked, free := p.contenders(resource, (*stage).longest)
+	ranked, free := p.contenders(resource, func(st *stage) time.Duration { return st.most })
 	all := slices.Concat(ranked, free)
 	for i := 0; i < len(all) && ctx.Err() == nil; i++ {
 		c := &all[i]
@@ -177,7 +179,7 @@ func (p *problem) refutePriorities(ctx context.Context) string {
 		if !r.FixedPriority {
 			continue
 		}
-		ranked, free := p.contenders(i, (*stage).longest)
+		ranked, free := p.contenders(i, func(st *stage) time.Duration { return st.most })
 		l := newLadder(r, ranked, free)
 		for len(l.ranked)+len(l.free) > 0 {
 			var late *contender
