@@ -19,6 +19,7 @@ import (
 
 const (
 	maxBytes    = 64 << 20
+	maxEntries  = 100_000 // frames, and nodes
 	maxWarnings = 1000
 )
 
@@ -51,7 +52,8 @@ type Warning struct {
 }
 
 // Read reads a DBC file in UTF-8, UTF-16 or Windows-1252. Apart from errors of
-// r, it fails only on a file over 64 MiB and on one that is no DBC file at all.
+// r, it fails only on a file that is no DBC file at all, is over 64 MiB, or has
+// over 100,000 frames or nodes.
 func Read(r io.Reader) (*Database, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
 	if err != nil {
@@ -62,7 +64,9 @@ func Read(r io.Reader) (*Database, error) {
 	}
 	p := newParser()
 	for s := range statements(charset.Decode(data), p.warn) {
-		p.statement(s)
+		if p.statement(s); max(len(p.Messages), len(p.Nodes)) > maxEntries {
+			return nil, fmt.Errorf("line %d passes the limit of %d frames or nodes; export one bus at a time", s.line, maxEntries)
+		}
 	}
 	if !p.recognised {
 		return nil, errors.New("this is not a DBC file: it has no VERSION, BU_ or BO_ statement; export the database as DBC")

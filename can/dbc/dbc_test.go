@@ -165,7 +165,11 @@ type endless struct{}
 func (endless) Read(p []byte) (int, error) { return len(p), nil }
 
 func TestRefusals(t *testing.T) {
-	for want, r := range map[string]io.Reader{"64 MiB": endless{}, "not a DBC file": strings.NewReader("version: 1\nname: x")} {
+	for want, r := range map[string]io.Reader{
+		"64 MiB":         endless{},
+		"line 100001":    strings.NewReader(strings.Repeat(two, 60_000)),
+		"not a DBC file": strings.NewReader("version: 1\nname: x"),
+	} {
 		if _, err := dbc.Read(r); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}

@@ -14,6 +14,7 @@ import (
 	"canopy/can/dbc"
 	"canopy/internal/testenv"
 	"canopy/scenarios"
+	"canopy/sim"
 )
 
 func importText(tb testing.TB, text string, o Options) *Result {
@@ -69,6 +70,27 @@ func TestRealFilesGiveTheFramesThatOtherReadersFind(t *testing.T) {
 			}
 			if got != string(want) {
 				t.Errorf("got\n%s\nwant\n%s", got, want)
+			}
+		})
+	}
+}
+
+func TestRealFilesRunAndSendEveryFrame(t *testing.T) {
+	for _, path := range realFiles(t) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			r, err := File(path, Options{Bitrate: can.Bitrate{Nominal: 1_000_000}, DefaultPeriod: time.Second})
+			if err != nil {
+				t.Fatal(err)
+			}
+			r.Scenario.Duration = time.Second
+			result, err := sim.Run(t.Context(), r.Scenario, sim.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, m := range result.Messages {
+				if m.Finished == 0 {
+					t.Errorf("%s is never sent", m.Name)
+				}
 			}
 		})
 	}
