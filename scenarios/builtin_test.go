@@ -1,15 +1,43 @@
 package scenarios
 
-import "testing"
+import (
+	"path/filepath"
+	"testing"
 
-func TestBuiltinsLoadWithoutWarnings(t *testing.T) {
-	for _, b := range Builtins() {
-		doc, err := Load(b.Name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if doc.Scenario.Name != b.Name || len(doc.Warnings) > 0 {
-			t.Errorf("%s: named %q, with warnings %v", b.Name, doc.Scenario.Name, doc.Warnings)
-		}
+	"canopy/internal/testenv"
+)
+
+func mustLoad(t *testing.T, name string) *Scenario {
+	t.Helper()
+	doc, err := Load(name)
+	if err != nil {
+		t.Fatal(err)
 	}
+	expectEqual(t, doc.Warnings, nil)
+	return doc.Scenario
+}
+
+func TestBuiltinsLoadUnderTheirNames(t *testing.T) {
+	for _, b := range Builtins() {
+		expectEqual(t, mustLoad(t, b.Name).Name, b.Name)
+	}
+}
+
+func TestBuiltinsMatchTheReference(t *testing.T) {
+	for _, name := range []string{"case-study", "published-curves"} {
+		expectEqual(t, mustLoad(t, name), mustLoad(t, filepath.Join(testenv.Shared(t, "examples"), name+".yaml")))
+	}
+}
+
+func TestVariantsDifferFromTheCaseStudyOnlyAsTheySay(t *testing.T) {
+	slow := mustLoad(t, "case-study")
+	slow.Name, slow.Bus.Bitrate, slow.Bus.DataBitrate = "case-study-750k", 750_000, 750_000
+	expectEqual(t, mustLoad(t, slow.Name), slow)
+
+	busy := mustLoad(t, "case-study")
+	busy.Name, busy.Opportunistic = "case-study-opportunistic", &Opportunistic{PolicyReward, 0.0165}
+	for i, name := range []string{"s01", "s02", "s03"} {
+		busy.Messages = append(busy.Messages, Message{Name: name, Sender: busy.ECUs[i].Name, Length: 8, MinGap: 10 * ms, MeanGap: 20 * ms})
+	}
+	expectEqual(t, mustLoad(t, busy.Name), busy)
 }

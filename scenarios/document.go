@@ -73,7 +73,7 @@ func Parse(name string, data []byte) (*Document, error) {
 func (d Document) read(root *yamltree.Node) (*Document, error) {
 	r := newReader(d.Name)
 	if d.file != nil && d.file.Legacy.Line > 0 {
-		(&field{reader: r, pos: d.file.Legacy}).warn("this character is not UTF-8, so it is read as Windows-1252; save the file as UTF-8 to be sure")
+		(&field{reader: r, pos: d.file.Legacy}).warn("the file is not UTF-8, so this character and others are read as Windows-1252; save it as UTF-8 to be sure")
 	}
 	s := r.scenario(&field{reader: r, node: root, pos: root.Pos})
 	if len(r.problems) > 0 {

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -52,8 +53,8 @@ func (d *Document) WithAll(settings ...Setting) (*Document, error) {
 		if syntax != nil {
 			return nil, Problems{{File: d.Name, Key: s.Path, Message: fmt.Sprintf("the value %s: %s", quote(s.Value), syntax.Message)}}
 		}
-		if value.Kind == yamltree.Null {
-			value = nil
+		if strings.TrimSpace(s.Value) == "" {
+			return nil, Problems{{File: d.Name, Key: s.Path, Message: "the value is empty; give one, or null to remove the key"}}
 		}
 		var err error
 		if root, err = set(root, s.Path, value); err != nil {
@@ -63,13 +64,14 @@ func (d *Document) WithAll(settings ...Setting) (*Document, error) {
 	return d.read(root)
 }
 
-// set returns a copy of n with the value at the path replaced, or removed if it is nil.
+// set returns a copy of n with the value at the path replaced. Null removes an item of
+// a list. Under a key it stays, as it reads as absent, and the reader then checks the key.
 func set(n *node, path string, value *node) (*node, error) {
 	isList := n != nil && n.Kind == yamltree.List
 	labels := childLabels(n)
 	step, rest, last := firstStep(path, labels)
 	replace := func(child *node) (*node, error) {
-		if last || child == nil && value == nil {
+		if last {
 			return value, nil
 		}
 		return set(child, rest, value)
@@ -86,11 +88,13 @@ func set(n *node, path string, value *node) (*node, error) {
 	}
 	switch {
 	case step == "":
-		return nil, fmt.Errorf("the path has an empty step; write one such as bus.bitrate")
+		return nil, errors.New("the path has an empty step; write one such as bus.bitrate")
 	case chosen == nil && step == "*":
-		return nil, fmt.Errorf("* matches nothing here; check the path before it")
+		return nil, errors.New("* matches nothing here; check the path before it")
 	case chosen == nil && isList:
 		return nil, fmt.Errorf("the list has no item %s; %s", quote(step), suggest.Remedy(step, labels))
+	case chosen == nil && !last && value.Kind == yamltree.Null:
+		return n, nil
 	case chosen == nil:
 		chosen, labels = []int{0}, []string{step}
 	}
@@ -103,7 +107,7 @@ func set(n *node, path string, value *node) (*node, error) {
 				return nil, err
 			}
 		}
-		return n.WithItems(slices.DeleteFunc(items, func(item *node) bool { return item == nil })), nil
+		return n.WithItems(slices.DeleteFunc(items, func(item *node) bool { return item.Kind == yamltree.Null })), nil
 	}
 	for _, i := range chosen {
 		child, err := replace(n.Get(labels[i]))

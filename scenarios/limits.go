@@ -4,7 +4,8 @@ package scenarios
 // the analysis and of a run in range. Durations and bit rates have theirs in
 // internal/units, and the text in internal/yamltree.
 const (
-	maxStreams    = 1 << 14 // what the stream field of an edf identifier holds
+	maxEDFStreams = 1 << 14 // what the stream field of an edf identifier holds
+	maxStreams    = 100_000
 	maxProblems   = 1000
 	maxTasks      = 100_000
 	maxNameLength = 256 // characters

@@ -114,7 +114,7 @@ func payload(f, fd *field) (int, []byte) {
 	case !length.given():
 		checkLength(data, fd, n)
 	case data.given() && good(length) && n != len(bytes):
-		data.fail("data has %d bytes but length is %d; make them agree, at two hex digits a byte", len(bytes), n)
+		data.fail("data has %s but length is %d; make them agree, at two hex digits a byte", plural(len(bytes), "byte"), n)
 	default:
 		checkLength(length, fd, n)
 	}
@@ -160,8 +160,13 @@ func (r *reader) identifier(f, extended *field, sent bool) Optional[can.ID] {
 }
 
 func (r *reader) addStreams(f *field, n int, period time.Duration) {
-	if r.streams <= maxStreams && r.streams+n > maxStreams {
-		f.fail("too many frames are sent; the limit is %d, a sensor's MAC frame included", maxStreams)
+	limit := maxEDFStreams
+	if r.fixedPriority {
+		limit = maxStreams
+	}
+	if r.streams <= limit && r.streams+n > limit {
+		f.fail("too many frames are sent; the limit is %d under edf arbitration and %d under fixed-priority, and a sensor counts as two",
+			maxEDFStreams, maxStreams)
 	}
 	r.streams += n
 	r.addEvents(period)

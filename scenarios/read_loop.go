@@ -20,12 +20,6 @@ func (r *reader) loop(f *field, loops *names) Loop {
 		latency.fail("max_latency %s is longer than the period %s; shorten it", units.FormatDuration(l.MaxLatency), units.FormatDuration(l.Period))
 	}
 	l.Auth, l.Auto = readAuth(auth, l.Period), readAuto(f.get("auto"))
-	if l.Auth != nil && l.Auth.Auto {
-		checkCycle(auth, l.Auto.MaxEvery, l.Period)
-		if limits := f.get("limits"); !limits.bad && (!limits.given() || limits.node.Kind == yamltree.Map && len(limits.node.Entries) == 0) {
-			auth.fail("auto chooses a policy from the limits of a plant, and this loop has none; add limits, or give every and block")
-		}
-	}
 
 	const sensorExample = "[{name: speed, ecu: wheels, task: {wcet: 50us}}]"
 	list, sensors := f.need("sensors", sensorExample), newNames("sensor")
@@ -40,7 +34,14 @@ func (r *reader) loop(f *field, loops *names) Loop {
 	if good(name) {
 		r.addTask(controller.atKey(), l.Name+"/"+controllerName, l.Period)
 	}
+	before := r.mistakes
 	r.physics(f, &l, sensors)
+	if l.Auth != nil && l.Auth.Auto {
+		checkCycle(auth, l.Auto.MaxEvery, l.Period)
+		if l.Limits == nil && r.mistakes == before && good(f.get("limits")) {
+			auth.fail("auto chooses a policy from the limits of a plant, and this loop has none; add limits, or give every and block")
+		}
+	}
 	return l
 }
 
@@ -100,11 +101,7 @@ func (r *reader) sensor(f *field, l *Loop, loopName *field, sensors *names) Sens
 	if s.Name == controllerName {
 		name.fail("results call the loop's own controller by this name; rename the sensor")
 	}
-	streams := 1
-	if l.Auth != nil {
-		streams++
-	}
-	r.addStreams(name, streams, l.Period)
+	r.addStreams(name, 2, l.Period) // its MAC has a number even without auth
 	if good(loopName) {
 		full := l.Name + "/" + s.Name
 		r.addTask(name, full, l.Period)

@@ -1,11 +1,14 @@
 package scenarios
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/yamltree"
 )
 
 const (
@@ -33,10 +36,10 @@ func plural(n int, what string) string {
 // vector reads a list of that size. It returns nil if the list or an item is bad.
 func vector[T any](f *field, want size, read func(*field) T) []T {
 	before := f.reader.mistakes
-	values := each(f, "[1, 0.5]", read)
-	if f.given() && !want.fits(len(values)) {
-		f.fail("%s for %s; give one for each%s", plural(len(values), "value"), plural(want.n, want.each), commaHint(f))
+	if f.is(yamltree.List, "a list in brackets, with a value for each "+want.each) && !want.fits(len(f.node.Items)) {
+		f.fail("%s for %s; give one for each%s", plural(len(f.node.Items), "value"), plural(want.n, want.each), commaHint(f))
 	}
+	values := each(f, "", read)
 	if f.bad || f.reader.mistakes > before {
 		return nil
 	}
@@ -62,34 +65,33 @@ func commaHint(list *field) string {
 // matrix reads a list of rows. It returns nil if any part is bad.
 func (f *field) matrix(rows, columns size) Matrix {
 	before := f.reader.mistakes
+	items := f.list(matrixExample)
+	if i := slices.IndexFunc(items, func(row *field) bool { return len(row.node.Items) == 0 && row.given() }); i >= 0 {
+		f.fail("row %d is not a list of numbers; write a list of rows, as in %s", i+1, matrixExample)
+	} else if f.given() && (len(items) == 0 || !rows.fits(len(items))) {
+		f.fail("%s for %s; give one for each", plural(len(items), "row"), plural(rows.n, rows.each))
+	}
+	if f.bad || f.reader.mistakes > before || len(items) == 0 {
+		return nil
+	}
+	width := len(items[0].node.Items)
+	switch ragged := slices.ContainsFunc(items, func(row *field) bool { return len(row.node.Items) != width }); {
+	case ragged:
+		width = cmp.Or(columns.n, width)
+	case !columns.fits(width):
+		f.fail("%s for %s; give one for each%s", plural(width, "column"), plural(columns.n, columns.each), commaHint(items[0]))
+	case width > maxDimension:
+		f.fail("%d columns are too many; the limit is %d", width, maxDimension)
+	}
 	var m Matrix
-	for i, row := range f.list(matrixExample) {
-		if len(row.node.Items) == 0 && row.given() {
-			f.fail("row %d is not a list of numbers; write a list of rows, as in %s", i+1, matrixExample)
-			break
-		}
-		m = append(m, row.numbers(size{}, anyNumber))
-		switch n, first := len(row.node.Items), len(f.node.Items[0].Items); {
-		case columns.fits(n) && (n == first || columns.n > 0 || first == 0) && n <= maxDimension:
-		case slices.IndexFunc(f.node.Items, func(r *node) bool { return len(r.Items) != n }) >= 0:
-			if columns.n > 0 {
-				first = columns.n
-			}
+	for i, row := range items {
+		if n := len(row.node.Items); n != width {
 			row.fail("the matrix is ragged: row %d has %s; give every row %d, one for each %s%s",
-				i+1, plural(n, "number"), first, columns.each, commaHint(row))
-		case columns.n == 0:
-			f.fail("%d columns are too many; the limit is %d", n, maxDimension)
-		default:
-			f.fail("%s for %s; give one for each%s", plural(n, "column"), plural(columns.n, columns.each), commaHint(row))
+				i+1, plural(n, "number"), width, columns.each, commaHint(row))
 		}
-		if i == maxDimension {
-			break
-		}
+		m = append(m, each(row, "", func(f *field) float64 { return f.number(0, anyNumber) }))
 	}
-	if f.given() && (len(m) == 0 || !rows.fits(len(m))) {
-		f.fail("%s for %s; give one for each", plural(len(f.node.Items), "row"), plural(rows.n, rows.each))
-	}
-	if f.bad || f.reader.mistakes > before {
+	if f.reader.mistakes > before {
 		return nil
 	}
 	return m

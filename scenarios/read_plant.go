@@ -73,7 +73,7 @@ func readPlant(f *field, states *names, sensors size) *Plant {
 
 func readControl(f *field, p *Plant) Control {
 	f.object("state_cost", "input_cost", "gain")
-	states, inputs := size{len(p.States), "state"}, size{0, "input (column of b)"}
+	states, inputs := size{len(p.States), "state"}, size{0, "input"}
 	if len(p.B) > 0 {
 		inputs.n = len(p.B[0])
 	}
@@ -118,7 +118,7 @@ func readDetector(f *field) Detector {
 }
 
 func readLimits(f *field, states *names) map[string]float64 {
-	if !f.is(yamltree.Map, "a limit for each state that has one, as in {gap: 0.4}") || len(f.node.Entries) == 0 {
+	if !f.is(yamltree.Map, "a limit for each state that has one, as in {gap: 0.4}") {
 		return nil
 	}
 	limits := map[string]float64{}
@@ -127,11 +127,12 @@ func readLimits(f *field, states *names) map[string]float64 {
 		if _, twice := limits[e.Key]; twice {
 			f.duplicate(e)
 		}
-		limit := f.child(e)
-		if !limit.given() && states.declared[e.Key] != nil {
-			limit.fail("the limit has no value; give one, or remove it")
+		if limit := f.child(e); limit.given() {
+			limits[e.Key] = limit.number(0, positive)
 		}
-		limits[e.Key] = limit.number(0, positive)
+	}
+	if len(limits) == 0 {
+		return nil
 	}
 	return limits
 }

@@ -119,7 +119,9 @@ func (f *field) whole(fallback, least, most uint64) uint64 {
 		inRange := err == nil
 		if errors.Is(err, strconv.ErrSyntax) {
 			x, err := parseNumber(text)
-			if err != nil {
+			if _, notHex := strconv.ParseUint(text, 16, 32); err != nil && notHex == nil {
+				return 0, fmt.Errorf("%s is not a number; if it is hex, write 0x%s", quote(text), text)
+			} else if err != nil {
 				return 0, err
 			}
 			if x != math.Trunc(x) {
@@ -152,7 +154,7 @@ func parseNumber(text string) (float64, error) {
 	case strings.Contains(text, "−"):
 		return 0, fmt.Errorf("%s has a typographic minus sign; type - in its place", quote(text))
 	}
-	return 0, fmt.Errorf("%s is not a number; write one such as 8, 0.25, 1e-6 or 0x1A", quote(text))
+	return 0, fmt.Errorf("%s is not a number; write one such as 8, 0.25 or 1e-6", quote(text))
 }
 
 // interval is the range of a number.

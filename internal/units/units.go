@@ -62,6 +62,14 @@ func split(text string) (*big.Rat, string) {
 // ParseDuration reads "2.5ms", "10 ms", "50µs", "1e-3s" or "1h30m", from 0 to
 // [MaxDuration]. Only 0 needs no unit.
 func ParseDuration(text string) (time.Duration, error) {
+	// The standard parser is quick but drops digits, so it is trusted only where it cannot have.
+	if d, err := time.ParseDuration(text); err == nil && 0 <= d && d <= MaxDuration && (!strings.Contains(text, ".") || FormatDuration(d) == text) {
+		return d, nil
+	}
+	return parseExactly(text)
+}
+
+func parseExactly(text string) (time.Duration, error) {
 	number, name := split(text)
 	unit, known := timeUnits[name]
 	switch {

@@ -11,14 +11,14 @@ const (
 // File is one YAML document.
 type File struct {
 	Root *Node
-	// Legacy is the first character that was not UTF-8 and was read as Windows-1252. It is zero if there is none.
+	// Legacy is the first character beyond ASCII in a file that was read as Windows-1252, or else zero.
 	Legacy Position
 
 	text string
 	crlf bool
 }
 
-// Parse reads one YAML or JSON document in UTF-8, UTF-16, UTF-32 or Windows-1252.
+// Parse reads one YAML or JSON document in UTF-8, UTF-16 or Windows-1252.
 // Keys are scalars, and only the standard tags are known.
 func Parse(data []byte) (*File, *Error) {
 	f, err := decode(data)

@@ -35,7 +35,7 @@ type Options struct {
 
 const (
 	minLoad, maxLoad = 0.01, 2.0
-	maxTransactions  = 10_000 // with their MACs, within the limit on frames
+	maxTransactions  = 8192 // the most that edf identifiers can number
 	maxECUs          = 10_000
 
 	loopShare  = 0.5 // of an ECU's load
@@ -67,8 +67,8 @@ func (o Options) validate() error {
 }
 
 // System returns the system for those options, with its windows left to synthesis.
-// Each load is the one asked for, or less by at most 0.0001 (on the bus, by one
-// nanosecond a frame more).
+// Each load is the one asked for, but for rounding to whole microseconds of cost,
+// bits a second, and nanoseconds a frame.
 func System(o Options) (*scenarios.Scenario, error) {
 	if err := o.validate(); err != nil {
 		return nil, err

@@ -1,0 +1,32 @@
+package scenarios
+
+import (
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestTheFormatPageIsWholeAndItsExamplesRead(t *testing.T) {
+	data, err := os.ReadFile("../docs/scenario-format.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := string(data)
+	walk(mustParse(t, everyKey(t)).root, "", func(path string, n *node) {
+		for _, e := range n.Entries {
+			if !strings.HasSuffix(path, "limits") && !regexp.MustCompile("[`.]"+e.Key+"[`.]").MatchString(page) {
+				t.Errorf("the page lacks %s.%s", path, e.Key)
+			}
+		}
+	})
+	for _, b := range Builtins() {
+		if !strings.Contains(page, "| `"+b.Name+"` |") {
+			t.Errorf("the page lacks the built-in %s", b.Name)
+		}
+	}
+	for _, example := range strings.Split(page, "```yaml")[1:] {
+		text, _, _ := strings.Cut(example, "```")
+		mustParse(t, text)
+	}
+}
