@@ -19,6 +19,8 @@ type Recommendation struct {
 	MaxBlock int                 `json:"max_block"`
 	// Share is the largest share of its limit that a state's bound takes.
 	Share float64 `json:"share_of_limit"`
+	// UntilDetected is the same for that bound, which can be far larger. Only a Report has it.
+	UntilDetected nullable `json:"until_detected_share_of_limit"`
 
 	// MACs a second over all sensors, and the shares saved against signing every reading.
 	MACRate      float64 `json:"macs_per_second"`

@@ -151,6 +151,11 @@ func (l *LoopReport) analyze(ctx context.Context, method Method, o Options, adva
 		if l.Recommendation, err = recommend(ctx, l.Loop, func() { left -= step; advance(step) }); err != nil {
 			return err
 		}
+		share, err := s.share(ctx, l.Recommendation.Policy, scenarios.BoundUntilDetected, limitsOf(l.Loop))
+		if err != nil {
+			return err
+		}
+		l.Recommendation.UntilDetected = nullable(share)
 	}
 	if isAuto(l.Loop) {
 		l.Own = l.Recommendation.Policy

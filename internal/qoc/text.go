@@ -208,6 +208,13 @@ func (r *Recommendation) write(out *strings.Builder) {
 		r.Policy, r.MaxEvery, r.MaxBlock, r.Bound, math.Ceil(1000*r.Share)/10)
 	fmt.Fprintf(out, "  It sends %.4g MACs a second where signing everything sends %.4g: %.0f%% fewer, and %.0f%% fewer signing jobs.\n",
 		r.MACRate, r.FullMACRate, math.Floor(100*r.MACsSaved), math.Floor(100*r.SigningSaved))
+	if r.UntilDetected > 1 {
+		size := "is not finite"
+		if share := float64(r.UntilDetected); !math.IsInf(share, 1) {
+			size = "is " + digits(share, math.Ceil) + " times a limit"
+		}
+		fmt.Fprintf(out, "  Its until_detected bound %s; auto: {bound: until_detected} keeps the limits against that one.\n", size)
+	}
 }
 
 func (s State) label() string {

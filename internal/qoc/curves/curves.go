@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	maxMarkers = 30  // on a longer line they run together
-	logSpread  = 100 // values this many times apart get a logarithmic axis
+	maxMarkers = 30   // on a longer line they run together
+	logSpread  = 1000 // values this many times apart get a logarithmic axis
 )
 
 var ownStyle = figure.Style{Color: figure.Grey, Width: 0.7}
@@ -124,7 +124,7 @@ func panelOf(values []value, own qoc.Policy, absent string) figure.Panel {
 			smallest, largest = min(smallest, v.high), max(largest, v.high)
 		}
 		if v.Policy == own {
-			panel.Marks = append(panel.Marks, figure.VLine{X: float64(v.Every), Style: ownStyle, Name: "the loop's policy: " + own.String()})
+			panel.Marks = append(panel.Marks, figure.VLine{X: float64(v.Every), Style: ownStyle, Name: "the loop's own every"})
 		}
 	}
 	panel.Y.Log = largest > logSpread*smallest
@@ -136,7 +136,7 @@ func panelOf(values []value, own qoc.Policy, absent string) figure.Panel {
 // that is well below it, and a strip where there is no value.
 func blockMarks(values []value, i, blocks int, absent string) (marks []figure.Mark) {
 	name, style := fmt.Sprint("block ", values[0].Block), figure.Series(i)
-	gaps := figure.Boxes{Name: name + ": " + absent, Style: style}
+	gaps := figure.Boxes{Name: name + ": " + absent, Style: style, Hatched: true}
 	var x, low, high []float64
 	loose := false
 	for _, v := range values {
