@@ -95,7 +95,7 @@ func runSweep(c *cli.Context, axes []sweep.Axis) error {
 	if err != nil {
 		return err
 	}
-	dir, options := c.Path("out"), sweep.Options{Workers: c.Int("workers")}
+	dir, options := c.Path("out"), sweep.Options{Workers: c.Int("workers"), Build: version()}
 	if dir == "" {
 		return errors.New("a sweep needs a folder for its rows; add --out DIR")
 	}
@@ -196,6 +196,9 @@ func reportSweep(c *cli.Context, dir string) error {
 	}
 	if err := summary.Save(dir); err != nil {
 		return fmt.Errorf("%w; every run is kept, so repeating the command writes just the summary", err)
+	}
+	if len(summary.Builds) > 1 {
+		warn(c, fmt.Sprintf("the rows come from different builds of canopy, %q, whose results may differ", summary.Builds))
 	}
 	if c.Bool("json") {
 		err = summary.WriteJSON(c.App.Writer)

@@ -25,6 +25,12 @@ func qocCurves(ctx context.Context) ([]sheet, error) {
 	f := &figure.Figure{Columns: len(published), PanelHeight: 165}
 	add := func(p figure.Panel, title, quantity string) {
 		p.Title, p.Y.Label, p.X.Label = title, quantity, "distance"
+		for i, mark := range p.Marks {
+			if own, ok := mark.(figure.VLine); ok {
+				own.Name = "distance in use" // one entry in the legend for all loops
+				p.Marks[i] = own
+			}
+		}
 		f.Panels = append(f.Panels, p)
 	}
 	for i, l := range published {

@@ -14,7 +14,8 @@ import (
 
 // Summary is a sweep, point by point. Its JSON is the folder's summary.json.
 type Summary struct {
-	Version int `json:"version"`
+	Version int      `json:"version"`
+	Builds  []string `json:"builds"` // of canopy, that made the rows
 	sweep.Grid
 	Counts
 	Points []Point `json:"points"`
@@ -84,6 +85,9 @@ func Read(ctx context.Context, dir string) (*Summary, error) {
 		}
 		if row.Seed == grid.Seeds.First {
 			t = tally{Point: Point{Point: row.Point, Values: row.Values, Loops: []Loop{}}}
+		}
+		if !slices.Contains(s.Builds, row.Build) {
+			s.Builds = append(s.Builds, row.Build)
 		}
 		s.count(row)
 		t.add(row)

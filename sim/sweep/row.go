@@ -22,6 +22,7 @@ const (
 type Row struct {
 	Version int               `json:"version"`
 	Sweep   string            `json:"sweep"` // a digest of the Spec
+	Build   string            `json:"build,omitempty"`
 	Run     int               `json:"run"`
 	Point   int               `json:"point"`
 	Seed    uint64            `json:"seed"`

@@ -3,7 +3,7 @@
 //
 // A sweep lives in a folder, with one line of JSON for each run. It can be
 // stopped at any moment, and [Run] then makes only the runs that are lacking. The
-// finished folder depends on the [Spec] alone, not on workers, stops or shards.
+// finished folder does not depend on workers, stops or shards.
 package sweep
 
 import (
@@ -44,6 +44,8 @@ type Options struct {
 	Shard Shard
 	// Workers is the number of runs at a time; 0: one for each core.
 	Workers int
+	// Build names the program's version in each row, as a sweep may outlive it.
+	Build string
 	// Progress is called once before any run, with what an earlier call left,
 	// and then after each. The calls do not overlap.
 	Progress func(done, total int)
@@ -126,6 +128,7 @@ func (s *store) fill(ctx context.Context, maker *maker, o Options) error {
 		if row.Status != Ran && ctx.Err() != nil {
 			return ctx.Err() // cut short, which is no result
 		}
+		row.Build = o.Build
 		mu.Lock()
 		defer mu.Unlock()
 		defer report()
