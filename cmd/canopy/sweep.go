@@ -24,8 +24,8 @@ func sweepCommand() *cli.Command {
 		Description: `Runs every combination of the --vary values with every seed, and writes one row
 a run and a summary with plots. Repeat the command to resume a sweep that was stopped.
 
-A PATH is a value of the scenario (bus.bitrate, loops.acc.auth.every), or auth, or,
-with --generate, one of generate.load, .bus-load, .transactions and .ecus.
+A PATH is a value of the scenario (bus.bitrate, loops.acc.auth.every), auth, platform,
+or, with --generate, one of generate.load, .bus-load, .transactions and .ecus.
 VALUES are a list (500k,1M) or a range (1..10, 0..0.02:0.005).
 
 Example:
@@ -37,6 +37,7 @@ Example:
 			&cli.GenericFlag{Name: "set", Value: axisFlag{&axes, sweepargs.Fixed}, Usage: "use `PATH=VALUE` in every run; repeatable"},
 			&cli.StringFlag{Name: "duration", Usage: "short for --set duration=`D`"},
 			&cli.StringFlag{Name: "auth", Usage: "use none, periodic or opportunistic MACs; short for --set auth=`MODE`"},
+			&cli.StringFlag{Name: "platform", Usage: "synthesize for free, sync-sensing or sync-network; short for --set platform=`NAME`"},
 			&cli.BoolFlag{Name: "generate", Usage: "draw a synthetic system for each seed, in place of SCENARIO", DisableDefaultText: true},
 			&cli.StringFlag{Name: "time-limit", Value: units.FormatDuration(synth.DefaultTimeLimit), Usage: "give each synthesis up to `D`"},
 			&cli.StringFlag{Name: "shard", Usage: "make only part `I/N`, from 1/N to N/N, for a later merge"},
@@ -126,7 +127,7 @@ func runSweep(c *cli.Context, axes []sweep.Axis) error {
 
 func sweepSpec(c *cli.Context, axes []sweep.Axis) (spec sweep.Spec, err error) {
 	spec.Axes = axes
-	for _, path := range []string{"duration", "auth"} {
+	for _, path := range []string{"duration", "auth", "platform"} {
 		if c.IsSet(path) {
 			spec.Axes = append(spec.Axes, sweep.Axis{Path: path, Values: []string{c.String(path)}})
 		}

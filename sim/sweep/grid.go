@@ -22,8 +22,9 @@ type Grid struct {
 
 // Axis is one thing that varies. With a single value, it fixes that value.
 type Axis struct {
-	// Path is a value of the scenario, such as "bus.bitrate"; or "auth", for a
-	// [scenarios.AuthMode]; or a flag of the generator, such as "generate.load".
+	// Path is a value of the scenario, such as "bus.bitrate"; or "auth" or
+	// "platform", as the flags of `canopy run`; or a flag of `canopy generate`,
+	// such as "generate.load".
 	Path   string   `json:"path"`
 	Values []string `json:"values"` // as written in YAML
 }

@@ -57,12 +57,13 @@ func (m *maker) prepare(ctx context.Context, run int) (p *point) {
 			p = &point{status: Failed, reason: panicReason(cause)}
 		}
 	}()
-	s, err := m.recipe(run).scenario(m.doc)
+	r := m.recipe(run)
+	s, err := r.scenario(m.doc)
 	if err != nil {
 		return &point{status: Invalid, reason: placeless(err)}
 	}
 	if len(s.Missing()) > 0 {
-		solved, err := synth.Solve(ctx, s, synth.Options{TimeLimit: m.TimeLimit})
+		solved, err := synth.Solve(ctx, s, synth.Options{Platform: r.platform, TimeLimit: m.TimeLimit})
 		switch {
 		case err != nil:
 			return &point{status: Failed, reason: err.Error()}

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,16 +16,18 @@ import (
 // The paths that are no values of a scenario.
 const (
 	authPath       = "auth"
+	platformPath   = "platform"
 	generatePrefix = "generate."
 )
 
 // recipe is one run's settings, sorted by the step that takes them. It gives both
 // the scenario and the command that replays it, so that the two stay alike.
 type recipe struct {
-	seed   uint64
-	system generate.Options // used if the sweep has no scenario
-	values []scenarios.Setting
-	auth   scenarios.AuthMode
+	seed     uint64
+	system   generate.Options // used if the sweep has no scenario
+	values   []scenarios.Setting
+	auth     scenarios.AuthMode
+	platform synth.Platform
 }
 
 func (s identity) generated() bool { return s.Digest == "" }
@@ -45,6 +48,12 @@ func (r *recipe) take(s scenarios.Setting, generated bool) error {
 		r.auth = scenarios.AuthMode(s.Value)
 		_, err := new(scenarios.Scenario).WithAuth(r.auth)
 		return err
+	case s.Path == platformPath:
+		r.platform = synth.Platform(s.Value)
+		if !slices.Contains([]synth.Platform{synth.PlatformFree, synth.PlatformSyncSensing, synth.PlatformSyncNetwork}, r.platform) {
+			return fmt.Errorf("unknown platform %q; use free, sync-sensing or sync-network", s.Value)
+		}
+		return nil
 	case !forGenerator:
 		r.values = append(r.values, s)
 		return nil
@@ -112,6 +121,9 @@ func (m manifest) replay(run int) string {
 	}
 	if r.auth != "" {
 		words = append(words, "--auth", string(r.auth))
+	}
+	if r.platform != "" {
+		words = append(words, "--platform", string(r.platform))
 	}
 	if m.TimeLimit != synth.DefaultTimeLimit {
 		words = append(words, "--time-limit", units.FormatDuration(m.TimeLimit))

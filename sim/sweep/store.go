@@ -17,7 +17,7 @@ import (
 	"canopy/internal/filelock"
 )
 
-// syncEvery bounds what a power cut can cost. A kill costs nothing, as each row
+// syncEvery keeps what a power cut can cost to a few rows. A kill costs nothing, as each row
 // goes to the system in one write as soon as its run ends.
 const syncEvery = time.Second
 

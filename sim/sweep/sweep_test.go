@@ -224,6 +224,7 @@ func TestBadSpecsAreRefusedBeforeAnyFileIsWritten(t *testing.T) {
 		"no values":          {Axes: []Axis{{"a", nil}}},
 		"range of seeds":     {Axes: []Axis{{"seed", one}}},
 		"unknown auth mode":  {Axes: []Axis{{"auth", []string{"none", "some"}}}},
+		"unknown platform":   {Axes: []Axis{{"platform", one}}},
 		"has a scenario":     {Axes: []Axis{{"generate.load", one}}},
 		"no point of":        {Axes: []Axis{{"bus.bitrat", []string{"1M", "2M"}}}},
 	} {
