@@ -1,10 +1,11 @@
 package results
 
 import (
+	"image/color"
 	"math"
+	"time"
 
 	"canopy/internal/figure"
-	"canopy/sim"
 )
 
 // figurePoints is about three for each point of a panel's width.
@@ -14,7 +15,9 @@ const figurePoints = 700
 func (t *trajectory) figure(o *outcome, l loopOutcome) *figure.Figure {
 	f := &figure.Figure{Title: "Loop " + l.Name + when(o.Scenario != "", " of "+o.Scenario), Columns: 2, Width: 640, PanelHeight: 135}
 	x := figure.Axis{Label: "time", Unit: "s", Max: o.Duration.Seconds()}
-	events := t.eventMarks(l)
+	events := mapped(l.moments(o.Duration), func(m moment) figure.Mark {
+		return figure.VLine{Name: m.Label, X: m.At.Seconds(), Style: m.style}
+	})
 	if l.DivergedAt != nil {
 		x.Max = min(x.Max, l.DivergedAt.Seconds()*1.05)
 	}
@@ -71,24 +74,25 @@ func (s stateOutcome) levelMarks() []figure.Mark {
 	return marks
 }
 
-func (t *trajectory) eventMarks(l loopOutcome) []figure.Mark {
-	var marks []figure.Mark
-	if a := l.spec.Attack; a != nil && a.Start.Seconds() < t.seconds(float64(t.samples)) {
-		style := figure.Style{Color: figure.Grey, Dash: figure.DashDot, Width: 0.8}
-		marks = append(marks, figure.VLine{Name: "attack starts" + when(a.Stop > 0, ", stops"), X: a.Start.Seconds(), Style: style})
+// moments lists what happened to a loop by the end of the run.
+func (l loopOutcome) moments(end time.Duration) []moment {
+	moments := []moment{}
+	add := func(label string, at time.Duration, color color.NRGBA, dash figure.Dash) {
+		if at <= end {
+			moments = append(moments, moment{label, at, figure.Style{Color: color, Dash: dash, Width: 0.9}})
+		}
+	}
+	if a := l.spec.Attack; a != nil && (l.DivergedAt == nil || a.Start < *l.DivergedAt) {
+		add("attack starts", a.Start, figure.Grey, figure.DashDot)
 		if a.Stop > 0 {
-			marks = append(marks, figure.VLine{X: a.Stop.Seconds(), Style: style})
+			add("attack stops", a.Stop, figure.Grey, figure.Solid)
 		}
 	}
 	if c := l.Caught; c != nil {
-		name := "caught by the detector"
-		if c.By == sim.ByMAC {
-			name = "caught by a MAC"
-		}
-		marks = append(marks, figure.VLine{Name: name, X: c.At.Seconds(), Style: figure.Style{Color: figure.Purple, Dash: figure.LongDash}})
+		add("caught by "+means(c), c.At, figure.Purple, figure.LongDash)
 	}
 	if l.DivergedAt != nil {
-		marks = append(marks, figure.VLine{Name: "diverged", X: l.DivergedAt.Seconds(), Style: figure.Style{Color: figure.Vermillion}})
+		add("diverged", *l.DivergedAt, figure.Vermillion, figure.Solid)
 	}
-	return marks
+	return moments
 }

@@ -26,6 +26,7 @@ type loopOutcome struct {
 }
 
 type stateOutcome struct {
+	index      int
 	name, unit string
 	peak, rms  float64
 	limit      float64    // 0: none
@@ -41,7 +42,7 @@ func newOutcome(s *scenarios.Scenario, r *sim.Result) (*outcome, error) {
 		l := loopOutcome{LoopResult: &r.Loops[i], index: i, spec: &s.Loops[i]}
 		if p := l.spec.Plant; p != nil {
 			for j, name := range p.States {
-				state := stateOutcome{name: name, peak: l.PeakAttackError[name], rms: l.RMSAttackError[name], limit: l.Limits[name]}
+				state := stateOutcome{index: j, name: name, peak: l.PeakAttackError[name], rms: l.RMSAttackError[name], limit: l.Limits[name]}
 				if j < len(p.Units) {
 					state.unit = p.Units[j]
 				}

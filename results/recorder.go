@@ -1,12 +1,14 @@
 package results
 
 import (
+	"bytes"
 	"errors"
 	"io"
 
 	"canopy/internal/figure"
 	"canopy/internal/printable"
 	"canopy/internal/safecsv"
+	"canopy/internal/timeline"
 	"canopy/scenarios"
 	"canopy/sim"
 )
@@ -20,6 +22,9 @@ const (
 	// drawnLoops is how many loops, the worst, get a figure and charts.
 	drawnLoops = 24
 )
+
+// scenarioFile is not "scenario.yaml", which may be the user's own.
+const scenarioFile = "as-run.yaml"
 
 // Options change what a [Recorder] writes. The zero value works.
 type Options struct {
@@ -37,6 +42,7 @@ type Recorder struct {
 	options  Options
 	out      *folder
 	loops    []*trajectory // nil for a loop that is timing only
+	timeline *timeline.Recorder
 	err      error
 }
 
@@ -50,7 +56,7 @@ func NewRecorder(dir string, s *scenarios.Scenario, o Options) (*Recorder, error
 	if err != nil {
 		return nil, err
 	}
-	r := &Recorder{scenario: s, options: o, out: out, loops: make([]*trajectory, len(s.Loops))}
+	r := &Recorder{scenario: s, options: o, out: out, timeline: timeline.NewRecorder(s), loops: make([]*trajectory, len(s.Loops))}
 	curves := 1
 	for _, l := range s.Loops {
 		if l.Plant != nil {
@@ -68,7 +74,7 @@ func NewRecorder(dir string, s *scenarios.Scenario, o Options) (*Recorder, error
 
 // Observer returns what to pass to the run.
 func (r *Recorder) Observer() sim.Observer {
-	return sim.Observer{Sample: r.sample}
+	return sim.Observer{Slice: r.timeline.Slice, Frame: r.timeline.Frame, Miss: r.timeline.Miss, Sample: r.sample}
 }
 
 func (r *Recorder) sample(s *sim.Sample) {
@@ -99,10 +105,8 @@ func (r *Recorder) Finish(result *sim.Result) error {
 			}
 		}
 	}
-	for _, f := range r.files(o) {
-		if err := r.out.write(f.name, f.fill); err != nil {
-			return err
-		}
+	if err := r.writeFiles(o); err != nil {
+		return err
 	}
 	return r.out.commit()
 }
@@ -113,25 +117,28 @@ func (r *Recorder) Abort() {
 	r.out.discard()
 }
 
-type outputFile struct {
-	name string
-	fill func(io.Writer) error
-}
-
-func (r *Recorder) files(o *outcome) []outputFile {
-	files := []outputFile{
-		{"summary.json", func(w io.Writer) error { return WriteJSON(w, o.Result) }},
-		{"tasks.csv", func(w io.Writer) error { return writeStreams(w, o.Tasks) }},
-		{"messages.csv", func(w io.Writer) error { return writeStreams(w, o.Messages) }},
+func (r *Recorder) writeFiles(o *outcome) error {
+	yaml, err := scenarios.Marshal(r.scenario)
+	write := func(name string, fill func(io.Writer) error) {
+		if err == nil {
+			err = r.out.write(name, fill)
+		}
 	}
+	write(scenarioFile, func(w io.Writer) error { _, err := w.Write(yaml); return err })
+	write("summary.json", func(w io.Writer) error { return WriteJSON(w, o.Result) })
+	write("tasks.csv", func(w io.Writer) error { return writeStreams(w, o.Tasks) })
+	write("messages.csv", func(w io.Writer) error { return writeStreams(w, o.Messages) })
+	page := &report{outcome: o, command: r.options.Command, yaml: yaml, timeline: r.timeline.Finish(o.First)}
 	for _, l := range worst(o.plants(), drawnLoops, loopOutcome.concern) {
 		t := r.loops[l.index]
 		f := t.figure(o, l)
-		for _, format := range []figure.Format{figure.SVG, figure.PDF} {
-			files = append(files, outputFile{t.stem + "." + string(format), func(w io.Writer) error { return f.Encode(w, format) }})
-		}
+		var svg bytes.Buffer
+		write(t.stem+".svg", func(w io.Writer) error { return f.Encode(io.MultiWriter(w, &svg), figure.SVG) })
+		write(t.stem+".pdf", func(w io.Writer) error { return f.Encode(w, figure.PDF) })
+		page.drawings = append(page.drawings, drawing{l, t, svg.Bytes()})
 	}
-	return files
+	write("report.html", page.write)
+	return err
 }
 
 func writeStreams(w io.Writer, streams []sim.StreamResult) error {

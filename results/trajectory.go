@@ -3,6 +3,7 @@ package results
 import (
 	"math"
 	"strconv"
+	"time"
 
 	"canopy/internal/figure"
 	"canopy/internal/safecsv"
@@ -11,9 +12,13 @@ import (
 )
 
 // sampleFlags are what can befall a sample, in the order of flagsOf.
-var sampleFlags = [...]struct{ column, label string }{
-	{"covered", "covered"}, {"extra_covered", "extra MAC"}, {"tampered", "tampered"}, {"alarm", "alarm"},
-	{"mac_failed", "MAC failed"}, {"unverifiable", "unverifiable"}, {"missing", "unused"}, {"held", "late command"},
+var sampleFlags = [...]struct {
+	column, label string
+	always        bool // the report shows it even if it is never set
+}{
+	{"covered", "covered", true}, {"extra_covered", "extra MAC", false}, {"tampered", "tampered", false},
+	{"alarm", "alarm", true}, {"mac_failed", "MAC failed", false}, {"unverifiable", "unverifiable", false},
+	{"missing", "unused", false}, {"held", "late command", false},
 }
 
 func flagsOf(s *sim.Sample) [len(sampleFlags)]bool {
@@ -28,7 +33,7 @@ type trajectory struct {
 	curves []stateCurves // x is the sample's number
 
 	samples       int
-	phase, period float64 // in seconds
+	phase, period time.Duration
 	// bins count each flag over stretches of binSize samples.
 	bins    [][len(sampleFlags)]int
 	binSize int
@@ -38,7 +43,7 @@ type trajectory struct {
 type stateCurves struct{ state, estimate, attackError *figure.Thinner }
 
 func newTrajectory(l *scenarios.Loop, out *folder, stem string, buffer, points int) *trajectory {
-	t := &trajectory{stem: stem, file: out.create(stem+".csv", buffer), period: l.Period.Seconds(), binSize: 1, maxBins: points &^ 1}
+	t := &trajectory{stem: stem, file: out.create(stem+".csv", buffer), period: l.Period, binSize: 1, maxBins: points &^ 1}
 	header := []string{"sample", "time_s"}
 	for _, prefix := range []string{"state_", "estimate_", "attack_error_"} {
 		for _, state := range l.Plant.States {
@@ -74,7 +79,7 @@ func (t *trajectory) add(s *sim.Sample) {
 		c.attackError.Add(k, s.AttackError[i])
 	}
 	if t.samples == 0 {
-		t.phase = s.Time.Seconds()
+		t.phase = s.Time
 	}
 	if t.samples == len(t.bins)*t.binSize {
 		if len(t.bins) == t.maxBins {
@@ -101,7 +106,9 @@ func (t *trajectory) halveBins() {
 }
 
 // seconds returns when a sample was taken.
-func (t *trajectory) seconds(sample float64) float64 { return t.phase + sample*t.period }
+func (t *trajectory) seconds(sample float64) float64 {
+	return t.phase.Seconds() + sample*t.period.Seconds()
+}
 
 // thinned returns a curve of at most the given number of points.
 func thinned(curve *figure.Thinner, points int) (samples, values []float64) {

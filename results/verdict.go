@@ -159,15 +159,18 @@ func (o *outcome) limitFinding() finding {
 	return f
 }
 
+func means(d *sim.Detection) string {
+	if d.By == sim.ByMAC {
+		return "a failed MAC"
+	}
+	return "the detector"
+}
+
 func (o *outcome) attackFinding() finding {
 	f := finding{Topic: "Attack"}
 	caught := o.loopsThat(func(l loopOutcome) bool { return l.Caught != nil })
 	f.sayOfEach(caught, func(l loopOutcome) string {
-		means := "the detector"
-		if l.Caught.By == sim.ByMAC {
-			means = "a failed MAC"
-		}
-		line := fmt.Sprintf("caught by %s at %s", means, exactly(l.Caught.At))
+		line := fmt.Sprintf("caught by %s at %s", means(l.Caught), exactly(l.Caught.At))
 		if a := l.spec.Attack; a != nil && a.Start <= l.Caught.At {
 			line = fmt.Sprintf("the %s attack from %s was %s", a.Kind, exactly(a.Start), line)
 		}

@@ -1,0 +1,273 @@
+// Package timeline keeps, in constant memory, what the report's timeline draws:
+// each resource's load over the whole run, and every job and frame of the run's
+// opening and of the time around its first miss.
+//
+// A run reports a miss only when the job ends, which may be never. So the
+// Recorder works out for itself when the oldest unfinished job of any task or
+// message is overdue, while the events around that deadline are still at hand.
+package timeline
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"canopy/internal/workload"
+	"canopy/scenarios"
+	"canopy/sim"
+)
+
+const (
+	// chunkSize events are collected and then looked at together, which keeps the observers to a few stores.
+	chunkSize = 1 << 14
+	// openingChunks are kept from the start of the run.
+	openingChunks = 4
+	// maxMisses are kept one by one; the rest are only counted.
+	maxMisses = 1 << 13
+	// Each lane gets up to maxBins bins of load, and all together about binBudget.
+	maxBins   = 500
+	binBudget = 200_000
+
+	never = time.Duration(math.MaxInt64)
+)
+
+// flags describe an event. The report's script has the same list.
+type flags uint16
+
+const (
+	isMiss flags = 1 << iota
+	isAuth
+	isExtra
+	isUnfinished // a job that was preempted, or a frame that was destroyed
+	isExtended
+	isFD
+	isBestEffort
+	isKept // the Recorder's own
+)
+
+// event is a slice, a transmission, or a miss, which starts and ends at its deadline.
+type event struct {
+	start, end, release time.Duration
+	data                [8]byte
+	number              int64 // of the job, or the frame's identifier
+	stream              int32 // a task, or a message after all the tasks
+	flags               flags
+	errorBit            uint16
+	length              uint8
+}
+
+// stream is a task or a message.
+type stream struct {
+	name     string
+	lane     int
+	inLoop   bool
+	deadline time.Duration // relative; 0: best effort
+	stride   time.Duration // between releases
+	due      time.Duration // the deadline of its oldest instance not yet seen to finish
+}
+
+// lane is an ECU, or the bus, which comes first.
+type lane struct {
+	name   string
+	busy   []time.Duration // by bin
+	misses []int
+	bin    int
+	edge   time.Duration // where bin ends
+}
+
+// window is a stretch of time in which every event is kept.
+type window struct{ from, to time.Duration }
+
+// Recorder watches one run.
+type Recorder struct {
+	duration, binWidth time.Duration
+	lanes              []lane
+	streams            []stream
+	tasks              int
+
+	older, newer []event
+	chunks       int
+	kept, misses []event
+	earliestMiss time.Duration
+
+	firstChunkEnd   time.Duration
+	opening, around window
+	search          search
+}
+
+// search is how far the Recorder has come with the window around the first miss.
+type search int
+
+const (
+	looking search = iota
+	following
+	done
+)
+
+// NewRecorder prepares for a run of a complete scenario.
+func NewRecorder(s *scenarios.Scenario) *Recorder {
+	w := workload.New(s)
+	r := &Recorder{duration: s.Duration, tasks: len(w.Tasks), earliestMiss: never, newer: make([]event, 0, chunkSize)}
+	r.binWidth = roundUp(s.Duration / time.Duration(min(max(binBudget/(len(w.ECUs)+1), 10), maxBins)))
+	addLane := func(name string) {
+		bins := s.Duration/r.binWidth + 1
+		r.lanes = append(r.lanes, lane{name: name, busy: make([]time.Duration, bins), misses: make([]int, bins), edge: r.binWidth})
+	}
+	addLane("CAN bus")
+	for _, e := range w.ECUs {
+		addLane(e.Name)
+	}
+	periodic := func(d *workload.Demand, lane int) stream {
+		return stream{name: d.Name, lane: lane, inLoop: d.Loop != workload.None, deadline: d.Deadline, stride: d.Period, due: d.Offset + d.Deadline}
+	}
+	for i := range w.Tasks {
+		r.streams = append(r.streams, periodic(&w.Tasks[i].Demand, w.Tasks[i].ECU+1))
+	}
+	for i := range w.Streams {
+		m := &w.Streams[i]
+		st := periodic(&m.Demand, 0)
+		switch {
+		case !m.Kind.HasDeadline():
+			st.deadline, st.due = 0, never
+		case m.Kind == workload.MAC:
+			st.due += periods(m.Signed.Start, m.Period)
+			st.stride = periods(m.Signed.Every, m.Period)
+		}
+		r.streams = append(r.streams, st)
+	}
+	return r
+}
+
+// periods returns n periods, or a time past the end of any run if that would overflow.
+func periods(n int, period time.Duration) time.Duration {
+	return min(time.Duration(n), never/2/period) * period
+}
+
+// roundUp returns the least of 1, 2, 5, 10, 20… ns that is at least d.
+func roundUp(d time.Duration) time.Duration {
+	for power := time.Duration(1); ; power *= 10 {
+		for _, digit := range []time.Duration{1, 2, 5} {
+			if digit*power >= d {
+				return digit * power
+			}
+		}
+	}
+}
+
+// next returns room for one more event, with whatever was there before.
+func (r *Recorder) next() *event {
+	n := len(r.newer)
+	if n == cap(r.newer) {
+		r.turn(r.newer[n-1].end, false)
+		n = 0
+	}
+	r.newer = r.newer[:n+1]
+	return &r.newer[n]
+}
+
+func flagIf(set bool, f flags) flags {
+	if set {
+		return f
+	}
+	return 0
+}
+
+// Slice is for [sim.Observer].
+func (r *Recorder) Slice(s *sim.Slice) {
+	e := r.next()
+	e.start, e.end, e.release, e.number, e.stream = s.Start, s.End, s.Release, int64(s.Job), int32(s.Task)
+	e.flags = flagIf(s.Auth, isAuth) | flagIf(s.Extra, isExtra|isBestEffort) | flagIf(!s.Finished, isUnfinished)
+}
+
+// Frame is for [sim.Observer].
+func (r *Recorder) Frame(t *sim.Transmission) {
+	e, f := r.next(), &t.Frame
+	e.start, e.end, e.release, e.number, e.stream = t.Start, t.End, t.Release, int64(f.ID), int32(r.tasks+t.Message)
+	e.flags = flagIf(t.Kind == sim.FrameMAC, isAuth) | flagIf(t.Kind == sim.FrameExtraMAC, isAuth|isExtra) |
+		flagIf(t.Failed, isUnfinished) | flagIf(f.Extended, isExtended) | flagIf(f.FD, isFD) | flagIf(t.Deadline == 0, isBestEffort)
+	e.errorBit, e.length = uint16(t.ErrorBit), uint8(len(f.Data))
+	if len(f.Data) >= len(e.data) {
+		e.data = [8]byte(f.Data)
+	} else {
+		copy(e.data[:], f.Data)
+	}
+}
+
+// Miss is for [sim.Observer].
+func (r *Recorder) Miss(m *sim.Miss) {
+	e := r.missEvent(m)
+	r.earliestMiss = min(r.earliestMiss, m.Deadline)
+	r.lanes[r.streams[e.stream].lane].misses[e.end/r.binWidth]++
+	if len(r.misses) < maxMisses {
+		r.misses = append(r.misses, e)
+	}
+}
+
+// missEvent keeps to the run: a replaced frame can miss a deadline that lies after its end.
+func (r *Recorder) missEvent(m *sim.Miss) event {
+	at := min(m.Deadline, r.duration)
+	e := event{start: at, end: at, release: m.Release, stream: int32(m.Index), flags: isMiss}
+	if m.OnBus {
+		e.stream += int32(r.tasks)
+	}
+	return e
+}
+
+// turn looks at the newer chunk, which ends now, and lets the older one go.
+func (r *Recorder) turn(now time.Duration, missed bool) {
+	keptUntil := max(r.opening.to, r.around.to)
+	for i := range r.newer {
+		e := &r.newer[i]
+		s := &r.streams[e.stream]
+		r.lanes[s.lane].add(e.start, e.end, r.binWidth)
+		if e.flags&(isUnfinished|isBestEffort) == 0 {
+			s.due = e.release + s.stride + s.deadline
+		}
+		if e.start < keptUntil {
+			r.keep(r.newer[i : i+1])
+		}
+	}
+	if r.chunks == 0 {
+		r.firstChunkEnd = now
+	}
+	if r.chunks++; r.chunks <= openingChunks {
+		r.keep(r.newer)
+		r.opening.to = now
+	}
+	if r.search == following || r.search == looking && (missed || r.overdue(now)) {
+		if r.search == looking && r.chunks > 2 {
+			r.around.from = r.older[0].end
+		}
+		r.keep(r.older)
+		r.keep(r.newer)
+		r.around.to = now
+		r.search++
+	}
+	r.older, r.newer = r.newer, slices.Grow(r.older[:0], cap(r.newer))[:0:cap(r.newer)]
+}
+
+func (r *Recorder) overdue(now time.Duration) bool {
+	return r.earliestMiss < now || slices.ContainsFunc(r.streams, func(s stream) bool { return s.due < now })
+}
+
+func (r *Recorder) keep(events []event) {
+	for i := range events {
+		if e := &events[i]; e.flags&isKept == 0 {
+			r.kept = append(r.kept, *e)
+			e.flags |= isKept
+		}
+	}
+}
+
+// add counts a busy stretch. A lane's come in order.
+func (l *lane) add(start, end, binWidth time.Duration) {
+	for end > l.edge {
+		if start < l.edge {
+			l.busy[l.bin] += l.edge - start
+			start = l.edge
+		}
+		l.bin++
+		l.edge += binWidth
+	}
+	l.busy[l.bin] += end - start
+}

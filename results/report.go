@@ -1,0 +1,178 @@
+package results
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"time"
+
+	"canopy/internal/printable"
+	"canopy/internal/timeline"
+	"canopy/sim"
+)
+
+//go:embed report
+var reportFiles embed.FS
+
+// What a report holds in full. One that comes out too large is built again with a share of each.
+const (
+	maxReportBytes = 4_800_000
+	reportRows     = 2500 // of each table
+	reportStates   = 12   // charted for each loop
+	reportPoints   = 70_000
+	reportSVGBytes = 900_000
+	reportYAML     = 400_000
+	reportCommand  = 8000
+	openLoops      = 3 // the rest start folded
+)
+
+// report is what goes into report.html.
+type report struct {
+	*outcome
+	command  string
+	yaml     []byte
+	drawings []drawing
+	timeline *timeline.Capture
+}
+
+// drawing is a loop that gets a figure and charts.
+type drawing struct {
+	loopOutcome
+	trajectory *trajectory
+	svg        []byte
+}
+
+// reportPage is what the template fills in.
+type reportPage struct {
+	Name, Setting, Verdict, Headline string
+	Tone                             tone
+	Findings                         []finding
+	Errors, Auth, Loads              table
+	Tasks, Messages                  table
+	Loops                            []loopSection
+	LoopsNote                        string
+	HasTimeline, HasMiss             bool
+	Command, YAML, YAMLName          string
+	Style                            template.CSS
+	Script, Data                     template.JS
+	ScriptHash                       string
+}
+
+type loopSection struct {
+	Name, Status, Facts, Stem string
+	Tone                      tone
+	Open                      bool
+	Figure                    template.URL
+}
+
+type reportData struct {
+	Duration time.Duration  `json:"duration"`
+	Loops    []loopChart    `json:"loops"`
+	Timeline *timeline.Page `json:"timeline"`
+}
+
+func reportText(names ...string) string {
+	var text []byte
+	for _, name := range names {
+		data, _ := reportFiles.ReadFile("report/" + name) // embedded, so it is there
+		text = append(text, data...)
+	}
+	// A checkout may have changed the line ends; a browser would change them back before it checks the script's hash.
+	return string(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")))
+}
+
+func (r *report) write(w io.Writer) error {
+	layout, err := template.New("").Parse(reportText("page.html"))
+	if err != nil {
+		return err
+	}
+	var html bytes.Buffer
+	for share := 1.0; share > 1e-3; share *= min(0.9*maxReportBytes/float64(html.Len()), 0.8) {
+		page, err := r.page(share)
+		if err != nil {
+			return err
+		}
+		html.Reset()
+		if err := layout.Execute(&html, page); err != nil {
+			return err
+		}
+		if html.Len() <= maxReportBytes {
+			_, err = html.WriteTo(w)
+			return err
+		}
+	}
+	return errors.New("cannot fit report.html into 5 MB")
+}
+
+func (r *report) page(share float64) (*reportPage, error) {
+	part := func(n int) int { return max(int(float64(n)*share), 1) }
+	whole := func(t table) table { return t.without(func(column) bool { return false }) }
+	rows := part(reportRows)
+	script := "(() => {\n'use strict';\n" + reportText("view.js", "tables.js", "charts.js", "events.js", "timeline.js") + "})();\n"
+	hash := sha256.Sum256([]byte(script))
+	p := &reportPage{
+		Name: shown(r.Scenario), Setting: r.setting(), Verdict: r.verdict(), Headline: r.headline(), Tone: bad, Findings: r.findings(),
+		Errors: whole(errorTable(r.plants(), max(rows/reportStates, 1), rows)), Auth: whole(authTable(r.loops, rows)), Loads: whole(r.loadTable(rows)),
+		Tasks:    whole(responseTable("Task", "tasks", r.Tasks, rows)),
+		Messages: whole(responseTable("Message", "messages", slices.DeleteFunc(slices.Clone(r.Messages), func(s sim.StreamResult) bool { return s.Released == 0 }), rows)),
+		HasMiss:  r.First != nil, Command: printable.Shorten(printable.Text(r.command), reportCommand), YAMLName: scenarioFile,
+		Style: template.CSS(reportText("style.css")), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
+	}
+	if r.Clean() {
+		p.Tone = good
+	}
+	if len(r.yaml) <= part(reportYAML) {
+		p.YAML = string(r.yaml)
+	}
+	data := reportData{Duration: r.Duration, Loops: []loopChart{}, Timeline: r.timeline.Page(share, shown)}
+	p.HasTimeline = len(data.Timeline.Lanes) > 0
+
+	curves, svgRoom := 1, part(reportSVGBytes)
+	for _, d := range r.drawings {
+		curves += 3 * min(len(d.states), reportStates)
+	}
+	for i, d := range r.drawings {
+		data.Loops = append(data.Loops, d.trajectory.chart(d.loopOutcome, r.Duration, reportStates, max(part(reportPoints)/curves, 6)))
+		section := d.section(r.Duration)
+		section.Open = i < openLoops
+		if svgRoom -= len(d.svg); svgRoom >= 0 {
+			section.Figure = template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(d.svg))
+		}
+		p.Loops = append(p.Loops, section)
+	}
+	p.LoopsNote = leftOut(len(p.Loops), len(r.plants()), "loops with a plant")
+	text, err := json.Marshal(data) // which escapes <, > and &
+	p.Data = template.JS(text)
+	return p, err
+}
+
+func (d drawing) section(end time.Duration) loopSection {
+	s := loopSection{Name: shown(d.Name), Stem: d.trajectory.stem, Tone: bad}
+	switch {
+	case d.DivergedAt != nil:
+		s.Status = "diverged at " + exactly(*d.DivergedAt)
+	case !d.WithinLimits:
+		s.Status = "past its limits"
+	case len(d.Limits) > 0:
+		s.Status, s.Tone = "within its limits", good
+	default:
+		s.Status, s.Tone = "has no limits", neutral
+	}
+	macs, attack := "no periodic MACs", when(!d.attacked(end), "no attack")
+	if a := d.spec.Auth; a != nil {
+		macs = fmt.Sprintf("MACs cover %d in %d", a.Block, a.Every)
+	}
+	if a := d.spec.Attack; a != nil {
+		attack = fmt.Sprintf("%s attack%s from %s%s", a.Kind, when(a.Target != "", " on "+shown(a.Target)), exactly(a.Start), when(a.Stop > 0, " to "+exactly(a.Stop)))
+	}
+	s.Facts = sentence("; ", "A sample every "+exactly(d.spec.Period), macs, attack, string(d.spec.Detector.Kind)+" detector",
+		when(len(d.states) > reportStates, fmt.Sprintf("charts for %d of %d states", reportStates, len(d.states))))
+	return s
+}
