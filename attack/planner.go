@@ -16,7 +16,7 @@ const (
 	allowance = 1 - 1e-3
 	residue   = 1e-5
 
-	maxWindow = 4096    // samples in a plan, but for the wait for a block's end
+	maxWindow = 1 << 15 // samples in a plan, but for the wait for a block's end
 	sight     = 1 << 16 // how far ahead no covered sample means none at all
 	maxCached = 1 << 19 // numbers in all cached plans
 )
@@ -94,9 +94,11 @@ func (p *planner) begin(from int) *plan {
 	settled := p.sys.Settled()
 	p.finish = horizon.End(settled)
 	var lasting *horizon.Modes
-	if p.endless(from) {
+	if p.unhindered(from) {
 		lasting = p.sys.Hidden([]*horizon.Stage{p.open})
-		p.drift = newDrift(p.sys, lasting)
+		if p.stop == math.MaxInt {
+			p.drift = newDrift(p.sys, lasting)
+		}
 	}
 	if !p.drift.total() {
 		unwound := mat.DenseCopyOf(settled)
@@ -109,10 +111,14 @@ func (p *planner) begin(from int) *plan {
 	if lasting == nil {
 		return p.opening(from)
 	}
-	if lasting.Growth > 1 {
+	grows := lasting.Moves[p.target]
+	if grows {
+		p.longest = min(p.longest, maxWindow/8) // no window would be long enough
+	}
+	if p.drift != nil && lasting.Growth > 1 {
 		p.longest = int(max(2, min(float64(p.longest), math.Log(mostGrowth)/math.Log(lasting.Growth))))
 	}
-	if !lasting.Moves[p.target] {
+	if !grows || p.drift == nil {
 		return p.opening(from)
 	}
 	p.length = min(pushLength, p.longest)
@@ -121,12 +127,9 @@ func (p *planner) begin(from int) *plan {
 	return p.push
 }
 
-// endless reports whether neither a stop nor a MAC is in sight.
-func (p *planner) endless(from int) bool {
-	if p.stop != math.MaxInt {
-		return false
-	}
-	for k := range sight {
+// unhindered reports whether no MAC is in sight.
+func (p *planner) unhindered(from int) bool {
+	for k := range min(sight, p.stop-from) {
 		if p.cover.Covered(from + k) {
 			return false
 		}
@@ -201,7 +204,7 @@ func (p *planner) opening(from int) *plan {
 		lead = min(lead, p.longest/2)
 		first, past, last := p.around(from, lead)
 		p.load(last)
-		stage, value := p.solver.Peak(p.target, first, past, max(3, effort/len(p.pattern)), math.Inf(1))
+		stage, value := p.solver.Peak(p.target, first, past, max(2, effort/len(p.pattern)), math.Inf(1))
 		tried = append(tried, attempt{p.strike(stage), lead, value})
 		growing = value > best*noGain
 		best = max(best, value)
@@ -235,8 +238,16 @@ func (p *planner) around(from, lead int) (first, past int, last bool) {
 }
 
 // strike returns the plan that takes the target furthest after one stage.
+// Among the attacks that nearly tie, it prefers one that gets going early.
 func (p *planner) strike(stage int) *plan {
-	p.solver.Aim(stage, p.target)
+	const eagerness = 0.005 // what that preference may cost, as a share of the peak
+	for k := range p.pattern {
+		if p.solver.Goal(k)[p.target] = 0; k < stage {
+			p.solver.Goal(k)[p.target] = eagerness / float64(stage)
+		}
+	}
+	p.solver.Goal(stage)[p.target] = 1
+	p.solver.Start()
 	p.solver.Converge(1e-4, 0, math.Inf(1))
 	return p.record()
 }

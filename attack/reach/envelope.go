@@ -13,6 +13,9 @@ type envelope struct {
 	inner []float64 // at any sample
 }
 
+// anywhere returns the envelope for a proof that stops at any sample.
+func (e envelope) anywhere() envelope { return envelope{edge: e.inner, inner: e.inner} }
+
 // enclose finds an envelope that reproduces itself under the claims, which bound
 // each state by errors at earlier samples only. The error starts at zero, so by
 // induction it never leaves such an envelope.
@@ -69,16 +72,23 @@ func (p *problem) findEnvelope() bool {
 		case periods*p.every > p.maxStages:
 			return false
 		default:
-			p.load(shape{past: periods})
+			p.solver.Load(slices.Repeat(p.period, periods))
 			for i := range edge {
 				p.solver.Aim(periods*p.every-1, i)
-				edge[i], _ = p.certify(periods*p.every-1, i)
+				edge[i], _ = p.certify(periods*p.every-1, i, false)
 			}
 		}
 		var ok bool
 		if p.env, ok = enclose(edge, inner); ok {
 			p.memory = periods
 			return true
+		}
+		// Looking further back shrinks the weights on the window's start, and nothing else.
+		for _, c := range edge {
+			clear(c.edge)
+		}
+		if _, ok = enclose(edge, inner); !ok && periods > n {
+			return false
 		}
 	}
 	return false
@@ -102,7 +112,7 @@ func (p *problem) coast(state, samples int, done func(*proof) bool) *proof {
 	for k := 1; k <= samples; k++ {
 		pr.back(pr.carried, nil)
 		if k%stride == 0 {
-			p.work += float64(stride * (n + m + 3) * (n + m + 3))
+			p.work += float64(stride * 2 * (n + m + 5) * (n + m + 5))
 			if !p.affordable() || done != nil && done(pr) {
 				break
 			}
@@ -114,9 +124,24 @@ func (p *problem) coast(state, samples int, done func(*proof) bool) *proof {
 // unrestrained returns the bounds on a state when nothing is pinned, from at most
 // that many samples. Every term of the proof's cost is then reached by some attack.
 func (p *problem) unrestrained(state, samples int) (low, high float64) {
+	const precision = 1e-6
 	pr := p.coast(state, samples, func(pr *proof) bool {
 		return weigh(pr.carried, p.env.inner) <= precision*pr.cost
 	})
-	anywhere := envelope{edge: slices.Clone(p.env.inner), inner: p.env.inner}
-	return pr.cost * (1 - precision), pr.claim().under(anywhere)
+	return pr.cost * (1 - precision), pr.claim().under(p.env.anywhere())
+}
+
+// strides returns, for each t below every, a bound on how far a state moves in t samples.
+func (p *problem) strides(state int) []float64 {
+	strides := make([]float64, p.every)
+	pr := newProof(p.sys)
+	pr.aim(state)
+	for t := 1; t < p.every; t++ {
+		pr.back(pr.carried, nil)
+		carried := pr.carried[state]
+		pr.carried[state]--
+		strides[t] = pr.claim().under(p.env.anywhere())
+		pr.carried[state] = carried
+	}
+	return strides
 }

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// budget is the most multiplications that one call spends on a problem: about half a minute.
-	budget = 5e10
+	// budget is the most work for the envelope, and for each state of a plant with
+	// up to a dozen: under ten seconds. Larger plants get more.
+	budget = 1e10
 	// tight is the most by which High may exceed Low, as a share, in a Tight interval.
 	tight = 0.01
 )
@@ -39,15 +40,15 @@ type problem struct {
 	solver       *horizon.Solver
 	loaded       shape
 	end          *horizon.Stage
-	past, future int     // the periods that windows have needed so far, either side of the target's
-	work         float64 // done outside the solver
+	past, future int     // the periods either side of the target's
+	work         float64 // on the task at hand, less the solver's total
 }
 
 func newProblem(ctx context.Context, sys horizon.System, pol policy, writable, ignored []int) *problem {
 	n, m := sys.Dims()
 	p := &problem{
 		ctx: ctx, sys: sys, policy: pol, writable: writable, ignored: ignored,
-		open: sys.Stage(writable), maxStages: horizon.MaxStages(n, m), solver: horizon.NewSolver(n), past: 1,
+		open: sys.Stage(writable), maxStages: horizon.MaxStages(n, m), solver: horizon.NewSolver(n),
 	}
 	p.period = append(slices.Repeat([]*horizon.Stage{p.open}, p.every-p.block), slices.Repeat([]*horizon.Stage{sys.Stage(ignored)}, p.block)...)
 	if p.hidden = sys.Hidden(p.period); p.hidden != nil {
@@ -58,8 +59,21 @@ func newProblem(ctx context.Context, sys horizon.System, pol policy, writable, i
 	return p
 }
 
+// restart forgets the last state's search, so that no result depends on which
+// other states were asked for.
+func (p *problem) restart() {
+	if p.forever && p.end == nil {
+		p.end = p.safeEnd()
+	}
+	p.work, p.loaded = -p.solver.Work(), shape{}
+	p.past, p.future = max(1, min(p.memory, p.maxStages/p.every/2)), 0
+}
+
+func (p *problem) spent() float64 { return p.work + p.solver.Work() }
+
 func (p *problem) affordable() bool {
-	return p.work+p.solver.Work() < budget && p.ctx.Err() == nil
+	n, _ := p.sys.Dims()
+	return p.spent() < budget*max(1, float64(n*n)/144) && p.ctx.Err() == nil
 }
 
 // separate sets p.rest. A bound must not lean on an unbounded state, however
@@ -100,7 +114,7 @@ func (p *problem) separate() {
 func (p *problem) interval(state int) Interval {
 	switch {
 	case p.hidden == nil && p.enclosed:
-		low, high := p.search(state)
+		low, high := p.bounds(state)
 		return finite(low, high, p.env.inner[state], "the search reached its limit of work, window length or precision")
 	case p.hidden == nil:
 		return unproven(p.attempt(state), "the error decays too slowly, or grows too fast between blocks, for a proof in floating point")

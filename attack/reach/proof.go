@@ -73,10 +73,11 @@ func newProof(sys horizon.System) *proof {
 	return p
 }
 
-// begin starts from a costate at the end of a block, which the claim pays for.
+// begin takes up the last costate of a window, at the end of a block. The claim
+// pays for the step to it.
 func (p *proof) begin(costate []float64) {
 	for i, v := range costate {
-		p.carried[i], p.edge[i] = v, math.Abs(v)
+		p.carried[i], p.edge[i] = v, math.Abs(p.carried[i]-v)
 	}
 }
 

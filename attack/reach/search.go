@@ -1,183 +1,155 @@
 package reach
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"canopy/internal/horizon"
+	"gonum.org/v1/gonum/floats"
 )
 
-const (
-	// tolerance is how close the search tries to bring High to Low, as a share.
-	tolerance = 1e-4
-	// precision is the same for one window, which leaves room for what lies outside it.
-	precision = 1e-6
-)
-
-// shape is a window: whole periods, then either samples whose MAC is still to
-// come, or an end from which the attacker can stay hidden for ever.
-type shape struct {
-	past, unchecked int
-	ends            bool
+// tolerance returns how close the search tries to bring High to Low, as a share.
+// It gives a little as the work mounts, which it does on slow plants: their
+// windows are long and all their phases nearly tie.
+func (p *problem) tolerance() float64 {
+	const (
+		finest, coarsest = 1e-4, tight / 2
+		cheap            = 1e8 // about a tenth of a second
+	)
+	dear := p.spent() / cheap
+	return min(coarsest, finest*max(1, dear*dear))
 }
 
-func (p *problem) load(s shape) {
-	if s == p.loaded {
-		return
-	}
-	if s.ends && p.end == nil {
-		p.end = p.safeEnd()
-	}
-	stages := append(slices.Repeat(p.period, s.past), slices.Repeat([]*horizon.Stage{p.open}, s.unchecked)...)
-	if s.ends {
-		stages = append(stages, p.end)
-	}
-	p.solver.Load(stages)
-	p.loaded = s
+// search is the hunt for one state's bounds, over all phases of the period.
+type search struct {
+	*problem
+	state   int
+	low     float64   // the best attack so far
+	high    []float64 // the best proof so far, for each phase
+	strides []float64
 }
 
-// safeEnd admits the errors that the attacker can bring back to zero with
-// Σ‖w‖² ≤ 1, and so without being noticed.
-func (p *problem) safeEnd() *horizon.Stage {
-	const zero = 1e-9 // of a typical error
-	scales := p.sys.Scales()
-	for i, scale := range scales {
-		scales[i] = 1 / (zero * scale)
-	}
-	periods := min(max(4*p.memory, len(scales)+1), p.maxStages/p.every)
-	p.solver.Load(append(slices.Repeat(p.period, periods), horizon.End(mat.NewDiagDense(len(scales), scales))))
-	return horizon.End(p.solver.Energy())
-}
-
-// aim starts the solver on a state at one phase of the period, and returns the target's stage.
-func (p *problem) aim(phase, state int) int {
-	target := p.past*p.every + phase
-	if p.forever {
-		p.load(shape{past: p.past + 1 + p.future, ends: true})
-	} else {
-		p.load(shape{past: (target + 1) / p.every, unchecked: (target + 1) % p.every})
-	}
-	p.solver.Aim(target, state)
-	return target
-}
-
-// certify turns the solver's duals into a claim. It also returns the weights
-// that the claim puts on the error at the window's end.
-func (p *problem) certify(target, state int) (c claim, atEnd []float64) {
-	pr := newProof(p.sys)
-	for k, dual := range p.solver.Duals() {
-		if pr.steps == 0 && p.loaded.ends {
-			pr.begin(dual.Costate)
-		}
-		if k == target {
-			pr.aim(state)
-		}
-		pr.back(dual.Costate, dual.Multiplier)
-	}
-	return pr.claim(), pr.edge
-}
-
-// phases returns the phases, the most promising for the attacker first.
-func (p *problem) phases(state int) []int {
-	order, promise := make([]int, p.every), make([]float64, p.every)
-	for phase := range order {
-		order[phase] = phase
-		if p.affordable() {
-			p.aim(phase, state)
-			promise[phase] = p.solver.High()
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(promise[b], promise[a]) })
-	return order
-}
-
-// search bounds a state over all phases.
-func (p *problem) search(state int) (low, high float64) {
+// bounds solves the likeliest phase, gets cheap proofs for the others from its
+// duals, and then solves whichever phase still stands out, until none does.
+func (p *problem) bounds(state int) (low, high float64) {
+	p.restart()
 	if p.unpinned() {
 		return p.unrestrained(state, maxCoast)
 	}
 	// A quick plant forgets a block long before the next, and then all the phases
 	// in between tie with the bound for no authentication.
 	_, ceiling := p.unrestrained(state, 4*p.every)
-	ceiling = min(ceiling, p.env.inner[state])
-	for _, phase := range p.phases(state) {
-		if ceiling <= low*(1+tolerance) || !p.affordable() {
-			return low, ceiling
-		}
-		high = max(high, p.refine(phase, state, &low))
-	}
-	return low, min(high, ceiling)
-}
+	s := &search{problem: p, state: state, strides: p.strides(state), high: slices.Repeat([]float64{min(ceiling, p.env.inner[state])}, p.every)}
 
-// refine returns a proven bound for one phase, and raises low to the best attack
-// it finds. It stops as soon as the phase cannot beat low.
-func (p *problem) refine(phase, state int, low *float64) float64 {
-	high := math.Inf(1)
+	first := p.likeliest(state)
+	s.solve(first)
+	for phase := first + 1; phase < p.every; phase++ {
+		s.screen(phase)
+	}
+	for phase := range first {
+		s.screen(phase)
+	}
+	solved := map[int]bool{first: true}
 	for {
-		target := p.aim(phase, state)
-		var atStart, atEnd float64
-		for more := true; more; {
-			reached, promised := p.solver.Low(), p.solver.High()
-			if reached > *low {
-				*low = reached
-			}
-			converged := reached >= promised*(1-precision)
-			if !converged && promised > *low*(1+tolerance) || converged {
-				if more = !converged && p.affordable() && p.solver.Step(); more {
-					continue
-				}
-			}
-			c, end := p.certify(target, state)
-			if high = min(high, c.under(p.env)); high <= *low*(1+tolerance) {
-				return high
-			}
-			atEnd = weigh(end, p.env.edge)
-			atStart = weigh(c.edge, p.env.edge) - atEnd
-			more = more && p.solver.Step()
+		phase := floats.MaxIdx(s.high)
+		if s.settled(phase) || solved[phase] || !p.affordable() {
+			return s.low, s.high[phase]
 		}
-		if matters := *low * tolerance / 4; !p.widen(atStart > matters, atEnd > matters) {
-			return high
+		if s.screen(phase); floats.MaxIdx(s.high) == phase && !s.settled(phase) {
+			s.solve(phase)
+			solved[phase] = true
 		}
 	}
 }
 
-// widen lengthens the window on the given sides, and reports whether it did.
-func (p *problem) widen(back, ahead bool) bool {
-	past, future := p.past, p.future
-	if back {
-		past += (past + 1) / 2
+// likeliest returns the phase, out of a sample, for which least squares promises most.
+func (p *problem) likeliest(state int) (best int) {
+	const looks = 12
+	var most float64
+	stride := (p.every + looks - 1) / looks
+	for phase := (p.every - 2 + stride) % stride; phase < p.every; phase += stride { // every − 2 is the last before a MAC
+		if p.aim(phase, state); p.solver.High() > most {
+			best, most = phase, p.solver.High()
+		}
 	}
-	if ahead {
-		future += future/2 + 1
+	return best
+}
+
+// enough returns the bound below which a phase cannot usefully beat the best attack.
+func (s *search) enough() float64 { return s.low * (1 + s.tolerance()) }
+
+func (s *search) settled(phase int) bool { return s.high[phase] <= s.enough() }
+
+// prove lowers a phase's bound by the solver's duals. It returns how much of
+// that proof is owed to the error at the window's start and at its end.
+func (s *search) prove(phase, target int) (atStart, atEnd float64) {
+	c, end := s.certify(target, s.state, s.forever)
+	high := c.under(s.env)
+	for t, stride := range s.strides {
+		// The attack that peaks t samples on passed through this phase. One that is
+		// never caught also passes through it t samples after its peak.
+		later, earlier, bound := (phase+t)%s.every, (phase-t+s.every)%s.every, (high+stride)*(1+epsilon)
+		if s.high[later] = min(s.high[later], bound); s.forever {
+			s.high[earlier] = min(s.high[earlier], bound)
+		}
 	}
-	if !back && !ahead || (past+1+future)*p.every > p.maxStages || !p.affordable() {
-		return false
+	atEnd = weigh(end, s.env.edge)
+	return weigh(c.edge, s.env.edge) - atEnd, atEnd
+}
+
+// screen bounds a phase by least squares, weighted as suited the phase before.
+func (s *search) screen(phase int) {
+	const reweightings = 3
+	if s.settled(phase) || !s.affordable() {
+		return
 	}
-	p.past, p.future = past, future
-	return true
+	target := s.aim(phase, s.state)
+	for i := 0; i < reweightings && s.solver.High() > s.enough(); i++ {
+		before := s.solver.High()
+		s.solver.Learn()
+		if s.solver.Start(); before-s.solver.High() < (s.solver.High()-s.enough())/2 {
+			break // it would not get there
+		}
+	}
+	s.prove(phase, target)
+}
+
+// solve works on a phase until it is settled, widening the window as need be.
+func (s *search) solve(phase int) {
+	for {
+		target := s.aim(phase, s.state)
+		var atStart, atEnd float64
+		for more := true; more && !s.settled(phase); {
+			// One window is solved well past the tolerance, to leave room for what lies outside it.
+			more = s.solver.Low() < s.solver.High()*(1-s.tolerance()/100) && s.affordable() && s.solver.Step()
+			if reached := s.solver.Low(); reached > s.low {
+				s.low = reached
+			}
+			if !more || s.solver.High() <= s.enough() {
+				atStart, atEnd = s.prove(phase, target)
+				// No more steps can make up for a window that is plainly too short.
+				more = more && atStart+atEnd < 100*s.tolerance()*s.low
+			}
+		}
+		if matters := s.low * s.tolerance() / 4; s.settled(phase) || !s.widen(atStart > matters, atEnd > matters) {
+			s.solver.Learn()
+			return
+		}
+	}
 }
 
 // attempt returns what a good attack reaches, for a state that has no proof to meet.
 func (p *problem) attempt(state int) (low float64) {
 	const samples = 512 // the window's reach either side, at which it gives up
-	p.past, p.future = 1, 0
-	for before := -1.0; low > before*(1+tolerance) || low == 0; {
-		before = low
-		for _, phase := range p.phases(state) {
-			if p.affordable() {
-				p.aim(phase, state)
-				p.solver.Converge(tolerance, low*(1+tolerance), huge)
-				if reached := p.solver.Low(); reached > low && reached < huge {
-					low = reached
-				}
-			}
+	p.restart()
+	for {
+		before := low
+		p.aim(p.likeliest(state), state)
+		p.solver.Converge(p.tolerance(), 0, math.Inf(1))
+		if reached := p.solver.Low(); reached > low && reached < huge {
+			low = reached
 		}
-		if p.past*p.every >= samples || !p.widen(true, p.forever) {
-			break
+		if low > 0 && low <= before*(1+p.tolerance()) || p.past*p.every >= samples || !p.widen(true, p.forever) {
+			return low
 		}
 	}
-	return low
 }

@@ -54,10 +54,14 @@ func Select(x mat.Matrix, rows, cols []int) *mat.Dense {
 // triangulate applies Householder reflections to a, stored by columns, and leaves
 // the R of its QR factorisation on and above the diagonal. It needs rows ≥ cols.
 func triangulate(a []float64, rows, cols int) {
+	// Where a has no full rank, what rounding leaves of a column shrinks from one
+	// stage to the next, until its square underflows.
+	const negligible = 1e-140
 	for j := range cols {
 		v := a[j*rows+j : (j+1)*rows]
 		size := math.Copysign(norm(v), v[0])
-		if size == 0 {
+		if math.Abs(size) < negligible {
+			v[0] = 0
 			continue
 		}
 		v[0] += size

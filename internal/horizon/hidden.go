@@ -15,8 +15,8 @@ const (
 	// marginal is how far inside the unit circle an eigenvalue still counts as on
 	// it. A model typed to ten digits leaves its integrators about this close.
 	marginal = 1e-9
-	// faint is the share of a mode below which a sensor does not see it.
-	faint = 1e-11
+	// faint is the share of a mode below which a sensor does not see it, for the same reason.
+	faint = 1e-9
 	// involved is the share of a mode above which a state takes part in it.
 	involved = 1e-6
 )

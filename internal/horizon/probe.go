@@ -10,13 +10,11 @@ import (
 )
 
 // Peak looks for the stage in [from, to) after which an attack moves a state
-// furthest, and leaves the solver on the last attack tried. It solves in full only
-// the given number of most promising stages, and stops at a value above enough.
+// furthest. It rates a sample of the stages by least squares, solves that many of
+// the most promising, and stops at a value above enough.
 func (s *Solver) Peak(state, from, to, tries int, enough float64) (stage int, value float64) {
-	const (
-		looks     = 64 // stages further apart than this are sampled
-		tolerance = 1e-3
-	)
+	const tolerance = 1e-3
+	looks := 8 * tries
 	type candidate struct {
 		stage   int
 		promise float64

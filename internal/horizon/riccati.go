@@ -32,6 +32,8 @@ func (w *window) state(x []float64, k int) []float64 { return x[k*w.n : (k+1)*w.
 // the states are scaled.
 type riccati struct {
 	*window
+	keepsRoots bool // as costate needs
+
 	gains []float64 // for each stage, the rows [Rvv Rve] of its factor
 	roots []float64 // the root of the cost to go after each stage, if kept
 	root  []float64 // that root before the first stage, by rows
@@ -39,37 +41,37 @@ type riccati struct {
 	work  []float64
 }
 
-// factor prepares for solve. With no cones Q is the identity, and the roots that
-// costates needs are kept. Otherwise Q is each cone's weight.
-func (f *riccati) factor(cones []cone) {
+// weight is the matrix Q = root²·(I + 2·axis·axisᵀ) of one stage. The axis may be nil.
+type weight struct {
+	root float64
+	axis []float64
+}
+
+// factor prepares for solve.
+func (f *riccati) factor(weightAt func(stage int) weight) {
 	n := f.n
 	f.gains = zeros(f.gains, f.gainAt[len(f.stages)])
 	f.slope = zeros(f.slope, len(f.stages)*n)
 	f.root = zeros(f.root, n*n)
 	f.work = zeros(f.work, (f.widest+n+1)*(f.widest+n+1))
-	if cones == nil {
+	if f.keepsRoots {
 		f.roots = zeros(f.roots, len(f.stages)*n*n)
 	}
 	for k := len(f.stages) - 1; k >= 0; k-- {
-		if cones == nil {
+		if f.keepsRoots {
 			copy(f.roots[k*n*n:], f.root)
-			f.step(k, nil)
-		} else {
-			f.step(k, &cones[k])
 		}
+		f.step(k, weightAt(k))
 	}
 }
 
 // step moves the root back over stage k. It triangulates the map from (v, e) to
 // (root·e′, √Q·w).
-func (f *riccati) step(k int, c *cone) {
+func (f *riccati) step(k int, q weight) {
 	n, st := f.n, f.stages[k]
 	rows, cols := n+st.width(), st.free+n
 	a := f.work[:rows*cols]
-	var stretch float64
-	if c != nil {
-		stretch = 2 / (1 + math.Sqrt(1+2*dot(c.axis, c.axis)))
-	}
+	stretch := 2 / (1 + math.Sqrt(1+2*dot(q.axis, q.axis))) // √Q = root·(I + stretch·axis·axisᵀ)
 	for j := range cols {
 		col, move := a[j*rows:(j+1)*rows], st.move[j*n:(j+1)*n]
 		for i := range n {
@@ -79,19 +81,14 @@ func (f *riccati) step(k int, c *cone) {
 		for i := range w {
 			switch {
 			case j >= st.free && i < st.pinned:
-				w[i] = st.seen[i*n+j-st.free]
+				w[i] = q.root * st.seen[i*n+j-st.free]
 			case j < st.free && i == st.pinned+j:
-				w[i] = 1
+				w[i] = q.root
 			default:
 				w[i] = 0
 			}
 		}
-		if c != nil {
-			along := stretch * dot(w, c.axis)
-			for i, x := range c.axis {
-				w[i] = (w[i] + along*x) * c.shrink
-			}
-		}
+		axpy(stretch*dot(q.axis, w), q.axis, w)
 	}
 	triangulate(a, rows, cols)
 	gains := f.gains[f.gainAt[k]:]

@@ -24,10 +24,12 @@ const (
 // Call Load, fill in Goal, call Start, then Step as long as it is worth it.
 type Solver struct {
 	window
-	plain, weighted riccati
-	cones           []cone
-	steps           int
-	work            float64
+	plain   riccati   // least squares, with a scalar weight for each stage
+	weights []float64 // those weights
+	newton  riccati
+	cones   []cone
+	steps   int
+	work    float64
 
 	goal, e, de []float64 // a state vector for each stage
 	w, r, dw, q []float64 // as laid out by window.at
@@ -37,13 +39,23 @@ type Solver struct {
 // NewSolver returns a solver for systems of that many states.
 func NewSolver(states int) *Solver {
 	s := &Solver{window: window{n: states}}
-	s.plain.window, s.weighted.window = &s.window, &s.window
+	s.plain, s.newton = riccati{window: &s.window, keepsRoots: true}, riccati{window: &s.window}
 	return s
 }
 
 // Load sets the window, which must not be empty, and clears the goal. The solver
 // keeps stages until the next Load.
 func (s *Solver) Load(stages []*Stage) {
+	s.weights = append(s.weights[:0], 1)
+	s.Reload(stages)
+}
+
+// Reload is Load for a window that differs from the last only near its end. It
+// keeps what Learn has learnt.
+func (s *Solver) Reload(stages []*Stage) {
+	for len(s.weights) < len(stages) {
+		s.weights = append(s.weights, s.weights[len(s.weights)-1])
+	}
 	s.load(stages)
 	for _, x := range []*[]float64{&s.goal, &s.e, &s.de} {
 		*x = zeros(*x, len(stages)*s.n)
@@ -61,8 +73,49 @@ func (s *Solver) Load(stages []*Stage) {
 			mid: point{tail: tail(1)}, ds: point{tail: tail(2)}, dz: point{tail: tail(3)},
 		})
 	}
-	s.plain.factor(nil)
-	s.charge(1, 0)
+	s.factorPlain()
+}
+
+func (s *Solver) factorPlain() {
+	s.plain.factor(func(k int) weight { return weight{root: math.Sqrt(s.weights[k])} })
+	s.charge(1, 1)
+}
+
+// Learn makes later Starts expect dual vectors about as long as the present ones.
+// That is a step of iteratively reweighted least squares: for a goal like the
+// present one, High then starts close to the optimum.
+func (s *Solver) Learn() {
+	const (
+		floor  = 1e-7 // of the mean, so that the weights stay well conditioned
+		spread = 0.7  // a stage gets at least this share of its neighbours' weight, as the next goal is a stage away
+	)
+	mean := s.High() / float64(len(s.cones))
+	if !(mean > 0) || math.IsInf(mean, 0) {
+		return
+	}
+	w := s.weights[:len(s.cones)]
+	for k := range w {
+		w[k] = norm(s.cones[k].r)/mean + floor
+	}
+	for k := 1; k < len(w); k++ {
+		w[k] = max(w[k], spread*w[k-1])
+	}
+	for k := len(w) - 2; k >= 0; k-- {
+		w[k] = max(w[k], spread*w[k+1])
+	}
+	s.weights = w
+	s.factorPlain()
+}
+
+// weigh multiplies each stage's part of x by its weight, which turns the w of
+// least squares into dual vectors.
+func (s *Solver) weigh(x []float64) {
+	for k := range s.stages {
+		part := s.part(x, k)
+		for i := range part {
+			part[i] *= s.weights[k]
+		}
+	}
 }
 
 // Goal returns the weights on the error after stage k, for the caller to set.
@@ -78,6 +131,7 @@ func (s *Solver) Aim(k, state int) {
 // Start begins with no attack, and with the dual vectors of least squares.
 func (s *Solver) Start() {
 	s.plain.solve(s.goal, nil, s.de, s.r)
+	s.weigh(s.r)
 	s.charge(0, 1)
 	clear(s.e)
 	clear(s.w)
@@ -106,7 +160,7 @@ func (s *Solver) Step() bool {
 		gap += c.gap()
 		c.predict()
 	}
-	s.weighted.factor(s.cones)
+	s.newton.factor(func(k int) weight { return weight{s.cones[k].shrink, s.cones[k].axis} })
 	s.charge(1, 3)
 
 	primal, dual := s.direction(nil, 1)
@@ -127,7 +181,7 @@ func (s *Solver) Step() bool {
 
 // direction solves the Newton system and returns how much of each step to take.
 func (s *Solver) direction(q []float64, share float64) (primal, dual float64) {
-	s.weighted.solve(s.goal, q, s.de, s.dw)
+	s.newton.solve(s.goal, q, s.de, s.dw)
 	primal, dual = share, share
 	for k := range s.cones {
 		p, d := s.cones[k].split(s.part(s.dw, k))
@@ -187,6 +241,7 @@ func (s *Solver) Duals() iter.Seq2[int, Dual] {
 			s.q[i] = -r
 		}
 		s.plain.solve(s.goal, s.q, s.de, s.dw)
+		s.weigh(s.dw)
 		axpy(1, s.r, s.dw)
 		s.charge(0, 3)
 		d := Dual{make([]float64, s.n), make([]float64, len(s.stages[0].order))}
@@ -214,7 +269,7 @@ func (s *Solver) Energy() *mat.Dense {
 func (s *Solver) Work() float64 { return s.work }
 
 func (s *Solver) charge(factors, sweeps float64) {
-	size := float64(s.n + len(s.stages[0].order) + 3) // the 3 stands for the cost of short loops
+	size := float64(s.n + len(s.stages[0].order) + 5) // the 5 stands for the cost of short loops
 	s.work += float64(len(s.stages)) * size * size * (factors*size + 2*sweeps)
 }
 

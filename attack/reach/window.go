@@ -1,0 +1,92 @@
+package reach
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"canopy/internal/horizon"
+	"canopy/internal/linalg"
+)
+
+// shape is a window: whole periods, then samples whose MAC is still to come or,
+// for an attacker who is never caught, an end from which it can stay hidden.
+type shape struct {
+	past               int // the periods before the target's
+	periods, unchecked int
+}
+
+// aim starts the solver on a state at one phase of the period, and returns the target's stage.
+func (p *problem) aim(phase, state int) int {
+	target := p.past*p.every + phase
+	s := shape{past: p.past, periods: p.past + 1 + p.future}
+	if !p.forever {
+		s.periods, s.unchecked = (target+1)/p.every, (target+1)%p.every
+	}
+	if s != p.loaded {
+		stages := append(slices.Repeat(p.period, s.periods), slices.Repeat([]*horizon.Stage{p.open}, s.unchecked)...)
+		if p.forever {
+			stages = append(stages, p.end)
+		}
+		if s.past == p.loaded.past {
+			p.solver.Reload(stages)
+		} else {
+			p.solver.Load(stages)
+		}
+		p.loaded = s
+	}
+	p.solver.Aim(target, state)
+	return target
+}
+
+// safeEnd admits the errors from which the attacker can go on for ever with
+// Σ‖w‖² ≤ 1: some periods of unwinding, and then no injection at all.
+func (p *problem) safeEnd() *horizon.Stage {
+	n, _ := p.sys.Dims()
+	var last mat.Matrix
+	if linalg.SpectralRadius(p.sys.Filter()) < 1 {
+		last = p.sys.Settled()
+	} else { // part of a plant may have no stable filter, so unwind to zero
+		const zero = 1e-9 // of a typical error
+		scales := p.sys.Scales()
+		for i, scale := range scales {
+			scales[i] = 1 / (zero * scale)
+		}
+		last = mat.NewDiagDense(n, scales)
+	}
+	periods := min(max(4*p.memory, n+1), p.maxStages/p.every)
+	p.solver.Load(append(slices.Repeat(p.period, periods), horizon.End(last)))
+	return horizon.End(p.solver.Energy())
+}
+
+// widen lengthens the window on the given sides, and reports whether it did.
+func (p *problem) widen(back, ahead bool) bool {
+	room := p.maxStages/p.every - (p.past + 1 + p.future)
+	if !back && !ahead || room <= 0 || !p.affordable() {
+		return false
+	}
+	if back {
+		more := min(room, p.past)
+		p.past, room = p.past+more, room-more
+	}
+	if ahead {
+		p.future += min(room, p.future+1)
+	}
+	return true
+}
+
+// certify turns the solver's duals into a claim. For a window that has an end, it
+// also returns the claim's weights on the error there.
+func (p *problem) certify(target, state int, ends bool) (c claim, atEnd []float64) {
+	pr := newProof(p.sys)
+	for k, dual := range p.solver.Duals() {
+		if k == target {
+			pr.aim(state)
+		}
+		if ends && pr.steps == 0 {
+			pr.begin(dual.Costate)
+		}
+		pr.back(dual.Costate, dual.Multiplier)
+	}
+	return pr.claim(), pr.edge
+}
