@@ -59,10 +59,10 @@ func Check(ctx context.Context, s *scenarios.Scenario) (*Report, error) {
 			return nil, err
 		}
 		report.Resources = append(report.Resources, result)
-		report.Verdict = report.Verdict.and(result.Verdict)
-		if r.Bus {
-			report.Notes = busNotes(s, w)
+		if r.Bus { // it comes last
+			report.Notes = busNotes(s, w, report.Verdict == Schedulable)
 		}
+		report.Verdict = report.Verdict.and(result.Verdict)
 	}
 	report.sortResponses(w)
 	return report, nil
@@ -160,10 +160,13 @@ func (report *Report) sortResponses(w *workload.Workload) {
 	sort(report.Messages, len(w.Streams), func(i int) string { return w.Streams[i].Name })
 }
 
-func busNotes(s *scenarios.Scenario, w *workload.Workload) []string {
+func busNotes(s *scenarios.Scenario, w *workload.Workload, ecusPass bool) []string {
 	notes := []string{"The analysis assumes no bus errors."}
 	if e := s.Bus.Errors; e.BitErrorRate > 0 || len(e.Bursts) > 0 {
 		notes[0] += " This scenario has some, so a run can miss deadlines that are proven here."
+	}
+	if !ecusPass && len(s.Loops) > 0 {
+		notes = append(notes, "The bus's figures assume that every sensor task is done by its frame's offset, which is not proven here.")
 	}
 	if s.Bus.Arbitration == scenarios.ArbitrationFixedPriority {
 		return notes
