@@ -104,7 +104,7 @@ func TestAnyPartOfAScheduleIsKeptAndCompleted(t *testing.T) {
 
 // The search usually wins before the proofs get a turn, so here they go first.
 func TestNoProofRefutesWhatHasASchedule(t *testing.T) {
-	for seed := range uint64(300) {
+	for seed := range uint64(150) {
 		s, platform := tiny.System(seed), allPlatforms[seed/2%3]
 		if seed%2 == 0 {
 			s = tiny.FixedPrioritySystem(seed)

@@ -8,6 +8,7 @@ package synth
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"canopy/internal/qoc"
@@ -21,6 +22,9 @@ func Solve(ctx context.Context, s *scenarios.Scenario, options Options) (*Result
 	s, options, err := prepare(ctx, s, options)
 	if err != nil {
 		return nil, err
+	}
+	if options.Solver == SolverSearch && (options.Form != FormLazy || options.Decompose != DecomposeNone) {
+		return nil, errors.New("the search has no forms or decompositions; leave them out, or choose a MILP solver such as cbc")
 	}
 	limited, cancel := context.WithTimeout(ctx, options.TimeLimit)
 	defer cancel()

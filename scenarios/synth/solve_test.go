@@ -104,7 +104,9 @@ func TestTheCaseStudysOptimaAreProven(t *testing.T) {
 func TestASeedGivesOneSchedule(t *testing.T) {
 	s := generated(t, generate.Options{Seed: 3, Load: 0.9})
 	before := s.Clone()
-	solve := func(seed uint64) *scenarios.Scenario { return expect(t, s, synth.Options{Seed: seed}, synth.Solved).Scenario }
+	solve := func(seed uint64) *scenarios.Scenario {
+		return expect(t, s, synth.Options{Seed: seed}, synth.Solved).Scenario
+	}
 	if first := solve(1); !reflect.DeepEqual(first, solve(1)) || reflect.DeepEqual(first, solve(2)) {
 		t.Error("the schedule should depend on the seed, and on nothing else")
 	}
@@ -164,7 +166,7 @@ loops:
 		{"tasks: []", "wcet: 1ms, offset: 5ms", "wcet: 1ms, offset: 7ms", "", "chain: the offsets given"},
 		{"tasks: [{name: t, period: 1ms, wcet: 500us}]", "wcet: 4500us", "wcet: 1ms", "", "demand: with the other work"},
 		{"tasks: [{name: t, period: 20ms, offset: 10ms, wcet: 7ms, deadline: 7ms}]", "wcet: 1ms, offset: 0s", "wcet: 1ms", "", "demand: on ECU a, the interval from 10ms to 17ms"},
-		{"tasks: [{name: t, period: 30ms, wcet: 5500us, deadline: 7ms}]", "wcet: 1ms, auth_wcet: 2ms, offset: 0s, deadline: 7ms", "wcet: 1us", "auth: {every: 2}", "demand: every choice of block starts"},
+		{"tasks: [{name: t, period: 30ms, wcet: 4500us, deadline: 6ms}]", "wcet: 1ms, auth_wcet: 2ms, offset: 0s, deadline: 6ms", "wcet: 1us", "auth: {every: 2}", "demand: every choice of block starts"},
 		{"scheduler: fixed-priority, tasks: [{name: t, period: 10ms, wcet: 2ms, deadline: 2ms}]", "wcet: 1ms, priority: 1", "wcet: 1ms", "", "priorities: on ECU a, \"a/t\""},
 	} {
 		s := scenarioOf(t, fmt.Sprintf(system, c.ecu, c.sensor, c.controller, c.loop))

@@ -53,7 +53,9 @@ func (t *tally) add(v synth.Verdict, took time.Duration) {
 	t.times = append(t.times, took)
 }
 
-func (t *tally) percent(v synth.Verdict) float64 { return 100 * float64(t.verdicts[v]) / float64(len(t.times)) }
+func (t *tally) percent(v synth.Verdict) float64 {
+	return 100 * float64(t.verdicts[v]) / float64(len(t.times))
+}
 
 func (t *tally) milliseconds(quantile float64) float64 {
 	slices.Sort(t.times)
@@ -68,7 +70,7 @@ func (t *tally) report(b *testing.B) {
 // BenchmarkStudy is the paper's study: generated systems at loads from 0.1 to 0.9, with
 // a second for each. It fails if an accepted schedule misses a deadline in a run.
 //
-//	go test ./scenarios/synth -run '^$' -bench Study -benchtime 1x -timeout 0 -systems 5000
+//	go test ./scenarios/synth -run '^$' -bench BenchmarkStudy -benchtime 1x -timeout 0 -systems 5000
 func BenchmarkStudy(b *testing.B) {
 	for _, platform := range allPlatforms {
 		b.Run(string(platform), func(b *testing.B) {
