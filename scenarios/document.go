@@ -72,10 +72,10 @@ func Parse(name string, data []byte) (*Document, error) {
 // read returns a copy of d that holds the scenario of that tree.
 func (d Document) read(root *yamltree.Node) (*Document, error) {
 	r := newReader(d.Name)
-	if d.file != nil && d.file.Legacy.Line > 0 {
-		(&field{reader: r, pos: d.file.Legacy}).warn("the file is not UTF-8, so this character and others are read as Windows-1252; save it as UTF-8 to be sure")
-	}
 	s := r.scenario(&field{reader: r, node: root, pos: root.Pos})
+	if d.file != nil && d.file.Legacy.Line > 0 {
+		r.legacy(&field{reader: r, pos: d.file.Legacy})
+	}
 	if len(r.problems) > 0 {
 		return nil, Problems(inFileOrder(r.problems))
 	}

@@ -168,6 +168,13 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+func TestAStrayByteIsNamedWhenItGarblesUTF8(t *testing.T) {
+	_, err := Parse("s.yaml", []byte("# caf\xe9\nduration: 50µs"))
+	if problems := problemsOf(err); len(problems) != 2 || !strings.HasPrefix(err.Error(), "s.yaml:1:6: the file is not UTF-8") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestValidateHoldsGoValuesToTheSameRules(t *testing.T) {
 	for want, change := range map[string]func(*Scenario){
 		"duration: -1ms is negative": func(s *Scenario) { s.Duration = -ms },

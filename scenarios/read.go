@@ -3,6 +3,7 @@ package scenarios
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"canopy/internal/units"
@@ -52,6 +53,16 @@ func (r *reader) add(to *[]Problem, f *field, message string) {
 	*to = append(*to, p)
 }
 
+// legacy owns up to a guess at the encoding: as a mistake, if it may have garbled the text of another.
+func (r *reader) legacy(f *field) {
+	const message = "the file is not UTF-8, so this character and others are read as Windows-1252; save it as UTF-8 to be sure"
+	if slices.ContainsFunc(r.problems, func(p Problem) bool { return strings.ContainsAny(p.Message, "ÂÃÎ") }) {
+		f.fail(message)
+	} else {
+		f.warn(message)
+	}
+}
+
 func (r *reader) scenario(f *field) *Scenario {
 	if !f.given() || f.node.Kind != yamltree.Map {
 		f.fail(`this is not a scenario: it has no keys such as "version: 1"; "canopy scenarios starter" prints one to start from`)
@@ -96,6 +107,9 @@ func (r *reader) scenario(f *field) *Scenario {
 func each[T any](f *field, example string, read func(*field) T) []T {
 	var values []T
 	for _, item := range f.list(example) {
+		if f.reader.enough() {
+			break
+		}
 		values = append(values, read(item))
 	}
 	return values

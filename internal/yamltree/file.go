@@ -5,6 +5,7 @@ const (
 	MaxBytes  = 8 << 20
 	maxTokens = 2_000_000
 	maxDepth  = 32
+	maxRun    = 256
 	maxSize   = 2_000_000 // values, with aliases expanded; long text counts as several
 )
 

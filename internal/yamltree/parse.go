@@ -115,6 +115,7 @@ func (p *parser) blockValue(column int, afterKey bool) *Node {
 }
 
 func (p *parser) null() *Node {
+	p.grow(p.previous.pos, 1, 0)
 	return &Node{Pos: p.previous.pos, span: span{p.previous.end, p.previous.end}}
 }
 

@@ -23,6 +23,7 @@ func (p *parser) flowValue() *Node {
 	case yaml.SequenceStartType:
 		return p.brackets(List, yaml.SequenceEndType, func(n *Node) { n.Items = append(n.Items, p.flowValue()) })
 	case yaml.NullType:
+		p.grow(t.pos, 1, 0)
 		return &Node{Pos: t.pos, span: p.take().span}
 	case yaml.StringType, yaml.MergeKeyType:
 		p.grow(t.pos, 1+len(t.text)/textPerValue, 0)
@@ -45,7 +46,7 @@ func (p *parser) alias() *Node {
 		p.fail(star.pos, "unknown alias *%s; %s", name, remedy)
 		return p.null()
 	}
-	p.grow(star.pos, max(1, a.size), a.depth)
+	p.grow(star.pos, a.size, a.depth)
 	n := *a.node
 	n.Pos, n.span, n.alias, n.merge = star.pos, span{star.start, p.previous.end}, a, nil
 	return &n

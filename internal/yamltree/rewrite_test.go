@@ -1,6 +1,8 @@
 package yamltree
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -43,4 +45,55 @@ func TestRewriteFollowsTheStyle(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
 		}
 	}
+}
+
+// FuzzRewrite holds that any text gives a tree or a placed error, and that a key can be added to every mapping of a tree.
+func FuzzRewrite(f *testing.F) {
+	for _, seed := range []string{
+		"a: &x {b: 1, c: [2, 'q']} # c\nd:\n  <<: *x\n  e: *x\n", "a:\n- b: |\n    t\n  c: !!str \"\\u00e9\"\n-\n", "%YAML 1.2\n---\n{\"a\": {}, b, c: }\n...",
+	} {
+		f.Add(seed)
+	}
+	var extend func(n *Node) *Node
+	extend = func(n *Node) *Node {
+		if n.Kind == List {
+			items := slices.Clone(n.Items)
+			for i := range items {
+				items[i] = extend(items[i])
+			}
+			return n.WithItems(items)
+		} else if n.Kind != Map {
+			return n
+		}
+		n = n.With("added", &Node{Kind: Scalar, Text: strconv.Itoa(len(n.Entries))})
+		for i := range n.Entries {
+			n.Entries[i].Value = extend(n.Entries[i].Value)
+		}
+		return n
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		file, err := Parse([]byte(text))
+		if err != nil {
+			if err.Pos.Line < 1 || err.Pos.Column < 1 {
+				t.Fatalf("no position in %v", err)
+			}
+			return
+		}
+		if hasDuplicates(file.Root) {
+			return
+		}
+		want := extend(file.Root)
+		if edited := string(file.Rewrite(want)); !Equal(mustParse(t, edited).Root, want) {
+			t.Fatalf("%q became %q, which is not %s", text, edited, oneLine(want))
+		}
+	})
+}
+
+func hasDuplicates(n *Node) bool {
+	for i, e := range n.Entries {
+		if n.index(e.Key) != i || hasDuplicates(e.Value) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(n.Items, hasDuplicates)
 }

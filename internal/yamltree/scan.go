@@ -1,6 +1,7 @@
 package yamltree
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml/lexer"
@@ -30,23 +31,23 @@ type scanner struct {
 
 // scan returns the tokens without comments. The last one is the end of the text.
 func scan(text string) ([]token, *Error) {
+	s := scanner{text: text, pos: Position{1, 1}}
 	if tooManyTokens(text) {
-		return nil, errorAt(Position{1, 1}, "the file has more than the limit of %d words and punctuation marks; check that it is the right one", maxTokens)
+		return nil, errorAt(s.pos, "the file has more than the limit of %d words and punctuation marks; check that it is the right one", maxTokens)
+	}
+	if i := strings.Index(text, strings.Repeat("<", maxRun+1)); i >= 0 { // the lexer takes quadratic time on these
+		s.moveTo(i)
+		return nil, errorAt(s.pos, "more than %d < in a row; remove some", maxRun)
 	}
 	// The lexer mistakes tabs between tokens for text. Those that indent are refused below.
 	found := lexer.Tokenize(strings.ReplaceAll(text, "\t", " ") + "\n")
-	s := scanner{text: text, pos: Position{1, 1}}
 	tokens := make([]token, 0, len(found)+1)
 	for i := 0; i < len(found); i++ {
 		t, err := s.next(found[i])
 		if err == nil && (t.kind == yaml.LiteralType || t.kind == yaml.FoldedType) {
-			t.kind, t.text, t.quoted = yaml.StringType, "", true
-			for err == nil && i+1 < len(found) && isBlockContent(found[i], found[i+1]) {
-				i++
-				if err = s.skip(found[i]); found[i].Type != yaml.CommentType {
-					t.text, t.end = found[i].Value, s.at
-				}
-			}
+			var used int
+			used, err = s.blockText(&t, found[i+1:], ownerColumn(tokens))
+			i += used
 		}
 		if err != nil {
 			return nil, err
@@ -61,9 +62,34 @@ func scan(text string) ([]token, *Error) {
 	return append(tokens, token{first: true, pos: s.pos, span: span{s.at, s.at}}), nil
 }
 
-// isBlockContent reports whether a token is the comment after | or >, or the text below.
-func isBlockContent(previous, t *yaml.Token) bool {
-	return previous.Type != yaml.StringType && (t.Type == yaml.CommentType || t.Type == yaml.StringType)
+// blockText makes a | or > into the text below it, less the white space at its end.
+// It returns how many of the next tokens that took.
+func (s *scanner) blockText(t *token, next []*yaml.Token, owner int) (int, *Error) {
+	used := 0
+	if len(next) > 0 && next[0].Type == yaml.CommentType {
+		if err := s.skip(next[0]); err != nil {
+			return 0, err
+		}
+		used++
+	}
+	// With nothing indented below, the lexer may take the rest of the file for the text.
+	if s.skipSpace(); used == len(next) || next[used].Type != yaml.StringType || strings.TrimSpace(next[used].Value) == "" || s.pos.Column <= owner {
+		return 0, errorAt(t.pos, "no indented text follows this %s; add some, or put the value in quotes", t.text)
+	}
+	err := s.skip(next[used])
+	t.kind, t.text, t.quoted, t.end = yaml.StringType, strings.TrimRight(next[used].Value, " \n"), true, s.at
+	return used + 1, err
+}
+
+// ownerColumn returns the column of the last key or dash.
+func ownerColumn(tokens []token) int {
+	tokens = tokens[max(0, len(tokens)-5):] // key : & name !!tag
+	for i, t := range slices.Backward(tokens) {
+		if t.kind == yaml.SequenceEntryType || i+1 < len(tokens) && tokens[i+1].kind == yaml.MappingValueType {
+			return t.pos.Column
+		}
+	}
+	return 0
 }
 
 // tooManyTokens counts generously, before the lexer spends memory on them.
@@ -121,8 +147,12 @@ func (s *scanner) checkPlain(t token) *Error {
 	switch {
 	case strings.HasPrefix(strings.TrimPrefix(t.text, "-"), noBreakSpace) || strings.Contains(t.text, ":"+noBreakSpace):
 		return errorAt(t.pos, "this line has a no-break space (U+00A0), as text copied from a page does; type plain spaces in its place")
+	case t.first && (strings.HasPrefix(t.text, "//") || strings.HasPrefix(t.text, "/*")):
+		return errorAt(t.pos, "%.2s does not start a comment here; write # in its place", t.text)
 	case s.brackets > 0 && strings.Contains(t.text, ": "):
 		return errorAt(t.pos, "a comma is missing in %.60q; add it, or put the text in quotes", t.text)
+	case s.brackets > 0 && strings.HasSuffix(t.text, ":"): // as after *alias,key:
+		return errorAt(t.pos, "this key cannot be told from what is before it; put a space after the comma, or a value after the last colon")
 	case s.pos.Line > t.pos.Line:
 		lastLine := s.text[strings.LastIndexByte(s.text[:t.end], '\n')+1 : t.end]
 		return s.checkIndent(strings.TrimSuffix(lastLine, strings.TrimLeft(lastLine, " \t")))
