@@ -177,8 +177,12 @@ func (b *bus) complete() {
 	if response > st.Deadline && st.Kind.HasDeadline() {
 		b.late(st, b.current)
 	}
-	if st.sensor != nil {
+	switch {
+	case st.sensor == nil:
+	case b.faults == nil || b.faults.hears(st.sensor.loop.controllerECU):
 		st.sensor.receive(st, b.current.k, b.onWire.Frame.Data)
+	case st.Kind == workload.ExtraMAC:
+		st.sensor.loop.extras.sent(st.sensor, b.current.k, nil)
 	}
 }
 

@@ -56,6 +56,8 @@ func (f *faults) bitTime(bits int) time.Duration {
 	return f.bus.workload.Bitrate.Time(can.Length{Nominal: bits})
 }
 
+func (f *faults) hears(ecu int) bool { return f.nodes[ecu].State() != can.BusOff }
+
 // speaksAt returns when a node may next start a frame, if the bus stays idle.
 func (f *faults) speaksAt(n *node) time.Duration {
 	switch {

@@ -31,6 +31,8 @@ type loop struct {
 	block   []byte   // scratch for one block's payloads
 	shown   Sample
 
+	controllerECU int
+
 	result                        LoopResult
 	blocks, firstBlock, lastBlock int // those whose MACs were checked
 }
@@ -100,7 +102,7 @@ func (s *system) newLoop(index int, spec *scenarios.Loop, plan *opportunistic.Lo
 		l.sensors[i].wire(l, i, parts.Sensors[i], spec.Sensors[i].Frame.Length)
 	}
 	controller := &s.tasks[parts.Controller]
-	controller.controls = l
+	controller.controls, l.controllerECU = l, s.workload.Tasks[parts.Controller].ECU
 	controller.finished = func(k int) {
 		if r := l.record(k); r != nil {
 			r.decided = s.now

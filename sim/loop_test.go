@@ -184,3 +184,12 @@ func TestDivergenceIsReportedWithItsTime(t *testing.T) {
 		encode(t, r.Result) // fails on NaN
 	}
 }
+
+func TestControllerThatIsBusOffHearsNothing(t *testing.T) {
+	// The burst drives the controller's own frames to bus-off, just before sample 1's frame.
+	bus := "{bitrate: 500k, errors: {bursts: [{start: 22ms, duration: 2ms}]}}"
+	r := play(t, cruise(bus, "")+"messages: [{name: m, sender: cruise, period: 20ms, offset: 2ms, length: 1}]")
+	if l := r.Loops[0]; r.Bus.BusOffs != 1 || r.Misses != 0 || !r.samples[1].Missing || l.MissingReadings != 1 || l.Unverifiable != 1 {
+		t.Errorf("%+v, %d misses, %+v", r.Bus, r.Misses, l)
+	}
+}

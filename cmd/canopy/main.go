@@ -42,7 +42,7 @@ func execute(ctx context.Context, args []string) exitCode {
 		return exitDone
 	case errors.As(err, &code):
 		return code
-	case errors.Is(err, context.Canceled):
+	case errors.Is(err, context.Canceled) || ctx.Err() != nil:
 		fmt.Fprintln(os.Stderr, "interrupted")
 		return exitUndecided
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -66,7 +67,7 @@ func run(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("json") {
-		err = printJSON(c, result)
+		err = results.WriteJSON(c.App.Writer, result)
 	} else {
 		err = results.WriteSummary(c.App.Writer, s, result)
 	}
@@ -143,7 +144,9 @@ func simulate(c *cli.Context, s *scenarios.Scenario, formats []results.TraceForm
 	if dir == "" {
 		return sim.Run(c.Context, s, options)
 	}
-	recorder, err := results.NewRecorder(dir, s, results.Options{Command: repeatCommand(c)})
+	ctx, fail := context.WithCancelCause(c.Context)
+	defer fail(nil)
+	recorder, err := results.NewRecorder(dir, s, results.Options{Command: repeatCommand(c), Failed: fail})
 	if err != nil {
 		return nil, err
 	}
@@ -155,9 +158,9 @@ func simulate(c *cli.Context, s *scenarios.Scenario, formats []results.TraceForm
 	}
 	defer traces.Abort()
 	options.Observers = append(options.Observers, traces.Observer())
-	result, err := sim.Run(c.Context, s, options)
+	result, err := sim.Run(ctx, s, options)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(context.Cause(ctx), err)
 	}
 	return result, errors.Join(traces.Finish(), recorder.Finish(result))
 }
@@ -179,7 +182,7 @@ func repeatCommand(c *cli.Context) string {
 			words = append(words, "--"+name)
 		}
 	}
-	return shellquote.Join(append(words, "--out", "out")...)
+	return shellquote.Join(words...)
 }
 
 // verdictCode returns the exit code of a synthesis, or nil if it found a schedule.
