@@ -36,17 +36,18 @@ func shellIn(t *testing.T, dir, line string) []byte {
 func TestEachRowReplays(t *testing.T) {
 	const dbc = `printf 'BU_: a\nBO_ 1 m: 8 a\n' > bus.dbc`
 	for name, line := range map[string]string{
-		"odd names": `canopy scenarios starter > "./-it's a \$car.yaml" && canopy sweep --out out --seeds 3-4 --duration 1s --set loops.*.attack.start=0s ` +
+		"odd names": `canopy scenarios starter > "./-it's a \$car.yaml" && sweep --seeds 3-4 --duration 1s --set loops.*.attack.start=0s ` +
 			`--vary 'loops.acc.auth={every: 2, block: 1},auto' --vary auth=none,opportunistic --set bus.errors.bit_error_rate=1e-3 -- "-it's a \$car.yaml"`,
-		"generated": `canopy sweep --out out --generate --vary generate.load=0.3,0.6 --set generate.transactions=12 --seeds 1-2 --time-limit 1m --platform sync-network`,
-		"varied":    `canopy sweep --out out --generate --set generate.ecus=010 --set generate.bus-load=0.4 --vary 'loops.*.sensors.*.frame.length=2,8' --seeds 9`,
-		"dbc":       dbc + ` && canopy sweep --out out bus.dbc --default-period 5ms --bitrate 125k --seeds 1-2`,
-		"piped":     `canopy scenarios starter | canopy sweep - --out out --seeds 2 && mv out/sweep-scenario.yaml .`,
+		"generated": `sweep --generate --vary generate.load=0.3,0.6 --set generate.transactions=12 --seeds 1-2 --time-limit 1m --platform sync-network`,
+		"varied":    `sweep --generate --set generate.ecus=010 --set generate.bus-load=0.4 --vary 'loops.*.sensors.*.frame.length=2,8' --seeds 9`,
+		"dbc":       dbc + ` && sweep bus.dbc --default-period 5ms --bitrate 125k --seeds 1-2`,
+		"piped":     `canopy scenarios starter | sweep - --seeds 2 && mv out/*/sweep-scenario.yaml .`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
-			shellIn(t, dir, line)
-			_, rows, err := sweep.Read(filepath.Join(dir, "out"))
+			// A shard draws no plots, which would take longer than the runs.
+			shellIn(t, dir, `sweep() { canopy sweep --out out --shard 1/1 "$@"; }; `+line)
+			_, rows, err := sweep.Read(filepath.Join(dir, "out", "shard-1-of-1"))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -77,10 +78,10 @@ func replayed(row *sweep.Row, r *sim.Result) bool {
 }
 
 func TestAKilledSweepResumes(t *testing.T) {
-	const line = "exec canopy sweep starter --seeds 1-120 --duration 2s --out "
+	const line = "exec canopy sweep starter --seeds 1-120 --duration 2s --shard 1/1 --out "
 	dir := t.TempDir()
 	rows := func() []string {
-		text, _ := os.ReadFile(filepath.Join(dir, "killed", "runs.jsonl"))
+		text, _ := os.ReadFile(filepath.Join(dir, "killed", "shard-1-of-1", "runs.jsonl"))
 		return slices.Collect(strings.Lines(string(text)))
 	}
 	for _, enough := range []int{5, 40} {

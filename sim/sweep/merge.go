@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -71,6 +72,12 @@ func Merge(ctx context.Context, dir string, from ...string) error {
 		return err
 	}
 	defer s.close()
+	// A shard may have made a run again since the last merge, so the shards' rows win.
+	if !slices.ContainsFunc(parts, func(p part) bool { return sameFolder(p.dir, dir) }) {
+		if err := s.empty(); err != nil {
+			return err
+		}
+	}
 	for _, p := range parts {
 		err := p.each(ctx, func(row *Row) error {
 			if s.has(row.Run) {
@@ -84,6 +91,12 @@ func Merge(ctx context.Context, dir string, from ...string) error {
 		}
 	}
 	return s.finish()
+}
+
+func sameFolder(a, b string) bool {
+	first, err1 := os.Stat(a)
+	second, err2 := os.Stat(b)
+	return err1 == nil && err2 == nil && os.SameFile(first, second)
 }
 
 // part is a shard's folder.

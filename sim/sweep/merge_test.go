@@ -24,6 +24,18 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 	}
 }
 
+func TestMergeReplacesAnEarlierMergeButNeverItsOwnSource(t *testing.T) {
+	dir := t.TempDir()
+	for _, build := range []string{"old", ""} {
+		check(t, os.RemoveAll(filepath.Join(dir, "shard-1-of-1")))
+		check(t, Run(t.Context(), dir, smallSpec(), Options{Shard: Shard{1, 1}, Build: build}))
+		check(t, Merge(t.Context(), dir, dir))
+	}
+	whole := finished(t, smallSpec())
+	check(t, Merge(t.Context(), whole+"/.", whole))
+	sameFiles(t, dir, whole)
+}
+
 func TestMachinesMayKnowTheScenarioByDifferentPaths(t *testing.T) {
 	specs, dirs := [2]Spec{smallSpec(), smallSpec()}, []string{t.TempDir(), t.TempDir()}
 	for i := range specs {

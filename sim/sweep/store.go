@@ -40,6 +40,7 @@ type rowFile interface {
 	io.WriterAt
 	io.Closer
 	Sync() error
+	Truncate(size int64) error
 }
 
 // openStore starts the sweep m in dir, or resumes it.
@@ -106,6 +107,12 @@ func (s *store) resume() error {
 	}
 	s.file = f
 	return f.Truncate(s.end)
+}
+
+func (s *store) empty() error {
+	clear(s.spans)
+	s.done, s.end = 0, 0
+	return s.file.Truncate(0)
 }
 
 func (s *store) note(run int, length int64) {
