@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"canopy/internal/atomicfile"
+	"canopy/internal/progress"
 	"canopy/scenarios"
 	"canopy/scenarios/synth"
 )
@@ -73,7 +76,9 @@ func runSynth(c *cli.Context) error {
 		defer file.Abort()
 		out, summary, commit = file, c.App.Writer, file.Commit
 	}
+	stopBar := showTimeLeft(c, cmp.Or(limit, synth.DefaultTimeLimit))
 	result, err := synth.Solve(c.Context, doc.Scenario, options)
+	stopBar()
 	if err != nil {
 		return err
 	}
@@ -90,6 +95,12 @@ func runSynth(c *cli.Context) error {
 		}
 	}
 	fmt.Fprintln(summary, result)
+	for i, l := range doc.Scenario.Loops {
+		if l.Auth != nil && l.Auth.Auto && result.Scenario != nil {
+			chosen := result.Scenario.Loops[i].Auth
+			fmt.Fprintf(summary, "loop %q: auth auto became every %d, block %d\n", l.Name, chosen.Every, chosen.Block)
+		}
+	}
 	for _, model := range result.Models {
 		fmt.Fprintln(summary, model)
 	}
@@ -100,6 +111,26 @@ func runSynth(c *cli.Context) error {
 		return exitUndecided
 	}
 	return nil
+}
+
+// showTimeLeft runs a bar towards the time limit until stop is called.
+func showTimeLeft(c *cli.Context, limit time.Duration) (stop func()) {
+	bar, start := progress.New(c.App.ErrWriter, "solving; Ctrl-C keeps the best so far", limit.Milliseconds()), time.Now()
+	done := make(chan struct{})
+	go func() {
+		for tick := time.Tick(100 * time.Millisecond); ; {
+			select {
+			case <-tick:
+				bar.Set(time.Since(start).Milliseconds())
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() {
+		done <- struct{}{}
+		bar.Close()
+	}
 }
 
 func writeLP(c *cli.Context, doc *scenarios.Document, options synth.Options, path string) error {

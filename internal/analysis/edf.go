@@ -6,8 +6,12 @@ import (
 	"time"
 )
 
-// MaxJobs is the most jobs in a hyperperiod that the exact test runs through.
-const MaxJobs = 20_000_000
+const (
+	// MaxJobs is the most jobs in a hyperperiod that the exact test runs through.
+	MaxJobs = 20_000_000
+	// ManyJobs is how many make it worth trying SlackBound first.
+	ManyJobs = 2_000_000
+)
 
 // Outcome is what the demand test found. If it neither Fits nor Fails, it is undecided.
 type Outcome struct {
@@ -40,7 +44,12 @@ func Test(ctx context.Context, items []Item) (Outcome, error) {
 	var s Sweeper
 	_, load := Load(items)
 	span, short := Cycle(items)
-	if short && load <= 0 {
+	if load <= 0 && (!short || float64(span.To-span.From)*Rate(items) > ManyJobs) {
+		if slack, err := SlackBound(ctx, items); slack >= 0 || err != nil {
+			return Outcome{Fits: err == nil, Slack: slack}, err
+		}
+	}
+	if load <= 0 && short {
 		// A busy period that begins in the span lasts at most one hyperperiod more.
 		tightest, slack, err := s.sweep(ctx, items, span, true, nil)
 		o := Outcome{Fits: slack >= 0, Fails: slack < 0, Exact: true, Slack: slack}
@@ -49,11 +58,6 @@ func Test(ctx context.Context, items []Item) (Outcome, error) {
 			o.Overload = &tightest
 		}
 		return o, err
-	}
-	if load <= 0 {
-		if slack, err := SlackBound(ctx, items); slack >= 0 || err != nil {
-			return Outcome{Fits: err == nil, Slack: slack}, err
-		}
 	}
 	o := Outcome{Fails: load > 0}
 	horizon := time.Duration(min(MaxJobs/Rate(items), float64(Forever/4)))
@@ -103,6 +107,16 @@ func (in Interval) Demand(items []Item) time.Duration {
 	return sum
 }
 
+// Count returns the number of jobs in the interval.
+func (in Interval) Count(items []Item) int64 {
+	var count time.Duration
+	for _, it := range items {
+		it.Cost, it.AuthCost = min(it.Cost, 1), 1
+		count = Add(count, in.Work(&it))
+	}
+	return int64(count)
+}
+
 // Job is one instance of an item.
 type Job struct {
 	Item   int // into the items that were tested
@@ -111,7 +125,7 @@ type Job struct {
 	Cost   time.Duration
 }
 
-// Jobs yields the jobs in the interval, item by item. There may be millions.
+// Jobs yields the jobs in the interval, item by item. There may be too many to visit.
 func (in Interval) Jobs(items []Item) iter.Seq[Job] {
 	return func(yield func(Job) bool) {
 		for i := range items {

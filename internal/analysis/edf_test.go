@@ -100,7 +100,7 @@ func TestTheSweepEqualsAllIntervals(t *testing.T) {
 			}
 			shed := false
 			_ = new(Sweeper).Shed(t.Context(), items, span, true, func(in Interval, _ time.Duration) bool {
-				if !shed && in.Demand(items) <= in.To-in.From {
+				if in.Demand(items) <= in.To-in.From {
 					r.Fatalf("%+v is not overloaded", in)
 				}
 				shed = true
@@ -187,7 +187,7 @@ func TestAstronomicHyperperiods(t *testing.T) {
 func TestALongTestEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Test(ctx, []Item{item(0, 1, 1009, 1009), item(0, 1, 1013, 1013), item(0, 1, 1019, 1019)}); !errors.Is(err, context.Canceled) {
+	if _, err := Test(ctx, []Item{item(0, 1, 1009, 9), item(0, 1, 1013, 9), item(0, 1, 101, 9)}); !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v", err)
 	}
 }

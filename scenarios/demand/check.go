@@ -95,21 +95,29 @@ func testDemand(ctx context.Context, r *analysis.Resource, result *Resource) err
 }
 
 func overload(r *analysis.Resource, in analysis.Interval) *Overload {
-	o := &Overload{From: in.From, To: in.To + r.Blocking, Demand: in.Demand(r.Items), Blocking: r.Blocking}
-	for job := range in.Jobs(r.Items) {
-		if o.JobCount++; o.JobCount > maxListedJobs {
-			continue
-		}
-		it := &r.Items[job.Item]
-		shift := time.Duration(job.Index) * it.Period
-		o.Jobs = append(o.Jobs, Job{
-			Name: it.Name, Index: job.Index, Release: it.Release() + shift,
-			Deadline: it.Offset + it.Deadline + shift, Cost: job.Cost, Signed: job.Signed,
-		})
+	o := &Overload{From: in.From, To: in.To + r.Blocking, Demand: in.Demand(r.Items), Blocking: r.Blocking, JobCount: in.Count(r.Items)}
+	share := maxListedJobs
+	if o.JobCount > maxListedJobs {
+		share = max(maxListedJobs/len(r.Items), 1) // so that one fast task does not crowd out the rest
 	}
-	slices.SortStableFunc(o.Jobs, func(a, b Job) int { return cmp.Compare(a.Release, b.Release) })
+	for i := range r.Items {
+		it, full := &r.Items[i], len(o.Jobs)+share
+		for job := range in.Jobs(r.Items[i : i+1]) {
+			if len(o.Jobs) == full {
+				break
+			}
+			shift := time.Duration(job.Index) * it.Period
+			o.Jobs = append(o.Jobs, Job{
+				Name: it.Name, Index: job.Index, Release: it.Release() + shift,
+				Deadline: it.Offset + it.Deadline + shift, Cost: job.Cost, Signed: job.Signed,
+			})
+		}
+	}
+	slices.SortStableFunc(o.Jobs, byRelease)
 	return o
 }
+
+func byRelease(a, b Job) int { return cmp.Compare(a.Release, b.Release) }
 
 func (report *Report) respond(ctx context.Context, r *analysis.Resource, result *Resource) error {
 	responses, err := r.Responses(ctx)

@@ -181,3 +181,15 @@ ecus:
 		check(t, fmt.Sprintf(tasks, scheduler, "10000h"), demand.Unschedulable)
 	}
 }
+
+func TestAnIntervalWithCountlessJobsIsCutShort(t *testing.T) {
+	o := check(t, `
+ecus:
+  - name: a
+    tasks:
+      - {name: fast, period: 1ms, wcet: 1us}
+      - {name: slow, period: 10000h, wcet: 9000h, deadline: 8000h}`, demand.Unschedulable).Resources[0].Overload
+	if want := int64(8000*time.Hour/ms) + 1; o.JobCount != want || len(o.Jobs) != 501 {
+		t.Errorf("%d jobs, %d listed; want %d, and 500 fast ones beside the slow one", o.JobCount, len(o.Jobs), want)
+	}
+}

@@ -87,9 +87,10 @@ type Overload struct {
 	Demand time.Duration `json:"demand_ns"`
 	// Blocking is the longest frame, which may have just begun. It is 0 on an ECU.
 	Blocking time.Duration `json:"blocking_ns"`
-	// Jobs holds up to 1,000 of the interval's JobCount jobs, by release.
+	// Jobs holds the interval's jobs, by release. If JobCount is over 1,000, it
+	// holds only the first few of each task or stream.
 	Jobs     []Job `json:"jobs"`
-	JobCount int   `json:"job_count"`
+	JobCount int64 `json:"job_count"`
 }
 
 // Job is one job or frame in an overloaded interval.

@@ -1,6 +1,7 @@
 package demand
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -119,7 +120,11 @@ func (res *Resource) explain(w io.Writer) {
 	fmt.Fprintf(w, "\nOn %s, the interval from %s to %s holds a demand of %s%s: %s too much.\n",
 		res.label(), show(o.From), show(o.To), show(o.Demand), blocking, show(o.Demand+o.Blocking-(o.To-o.From)))
 	fmt.Fprintf(w, "  %s\treleased\tdue\tcost\n", unit)
-	jobs := o.Jobs[:min(len(o.Jobs), maxPrintedJobs)]
+	jobs := o.Jobs
+	if len(jobs) > maxPrintedJobs {
+		jobs = slices.SortedStableFunc(slices.Values(jobs), func(a, b Job) int { return cmp.Compare(b.Cost, a.Cost) })[:maxPrintedJobs]
+		slices.SortStableFunc(jobs, byRelease)
+	}
 	for _, job := range jobs {
 		cost := show(job.Cost)
 		if job.Signed {
@@ -127,8 +132,8 @@ func (res *Resource) explain(w io.Writer) {
 		}
 		fmt.Fprintf(w, "  %s #%d\t%s\t%s\t%s\n", job.Name, job.Index, show(job.Release), show(job.Deadline), cost)
 	}
-	if more := o.JobCount - len(jobs); more > 0 {
-		fmt.Fprintf(w, "  and %d more\n", more)
+	if more := o.JobCount - int64(len(jobs)); more > 0 {
+		fmt.Fprintf(w, "  and %d more that cost no more\n", more)
 	}
 }
 

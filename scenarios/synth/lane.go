@@ -128,7 +128,11 @@ func (s *search) verify(ctx context.Context) bool {
 			if length <= l.verified {
 				continue
 			}
-			l.verified = length
+			if l.verified = length; length > l.timeFor(analysis.ManyJobs) {
+				if slack, _ := analysis.SlackBound(ctx, l.items); slack >= 0 {
+					continue
+				}
+			}
 			span := analysis.Interval{From: l.cycle.From, To: l.cycle.From + length}
 			err := s.sweeper.Shed(ctx, l.items, span, span == l.cycle, func(in analysis.Interval, _ time.Duration) bool {
 				l.watch(in)

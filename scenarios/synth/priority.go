@@ -3,6 +3,7 @@ package synth
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sort"
@@ -240,4 +241,16 @@ func (s *search) shuffleByCost(frames []contender, whole bool) {
 		}
 	}
 	slices.SortStableFunc(frames, func(a, b contender) int { return cmp.Compare(keys[a.stage], keys[b.stage]) })
+}
+
+// priorityHint points out a loop's task that ranks last only for want of a priority.
+func (p *problem) priorityHint() string {
+	for _, task := range p.work.Tasks {
+		ecu := &p.work.ECUs[task.ECU]
+		if task.Loop != workload.None && !task.Priority.Set && p.resources[task.ECU].FixedPriority &&
+			slices.ContainsFunc(ecu.Tasks, func(t int) bool { return p.work.Tasks[t].Priority.Set }) {
+			return fmt.Sprintf(". Task %s has no priority, so it ranks below those on ECU %s that have one", quote(task.Name), ecu.Name)
+		}
+	}
+	return ""
 }

@@ -86,13 +86,22 @@ func (p *prover) overloaded(ctx context.Context, jobs int) string {
 		}
 		in, found := p.conflict(ctx, r, jobs, false)
 		if !found {
-			return fmt.Sprintf("demand: every choice of block starts overloads %s, even with the widest windows that the loops can have", r.Label())
+			return fmt.Sprintf("demand: every choice of block starts overloads %s, even with the widest windows that the rest of the system allows", r.Label())
 		}
-		in = analysis.Earliest(r.items, in)
-		return fmt.Sprintf("demand: on %s, the interval from %s to %s holds at least %s, whatever the windows and starts",
-			r.Label(), show(in.From), show(in.To+r.Blocking), show(in.Demand(r.items)+r.Blocking))
+		return r.unavoidable(in)
 	}
 	return ""
+}
+
+// unavoidable words the proof by an overloaded interval.
+func (r *roster) unavoidable(in analysis.Interval) string {
+	in = analysis.Earliest(r.items, in)
+	demand := show(in.Demand(r.items))
+	if r.Bus {
+		demand += " and " + show(r.Blocking) + " of blocking"
+	}
+	return fmt.Sprintf("demand: on %s, the interval from %s to %s holds at least %s, whatever the windows and starts",
+		r.Label(), show(in.From), show(in.To+r.Blocking), demand)
 }
 
 // narrow finds out how early (or how late) an instant can be, to a thousandth of the period.

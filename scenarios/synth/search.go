@@ -56,8 +56,8 @@ func (s *search) run(ctx context.Context) *Result {
 			return s.improve(ctx)
 		}
 		// Proofs get their turn only when schedules do not come at once, and a longer one each time.
-		reason := ""
-		if round == 1 {
+		reason := s.refuteWithoutLoops()
+		if round == 1 && reason == "" {
 			reason = s.refutePriorities(ctx)
 		}
 		if round%3 == 1 && reason == "" {
@@ -69,6 +69,16 @@ func (s *search) run(ctx context.Context) *Result {
 		patience = min(patience+patience/2, 1000*len(s.chains))
 	}
 	return &Result{Verdict: Undecided, Reason: s.bottleneck()}
+}
+
+// refuteWithoutLoops looks for an overload that the search met and no loop has a part in.
+func (s *search) refuteWithoutLoops() string {
+	for _, l := range s.lanes {
+		if in := l.conflict; l.lost > 0 && l.focus != nil && !l.offsetFree && in.Demand(l.items[:len(l.stages)]) == 0 {
+			return l.unavoidable(in)
+		}
+	}
+	return ""
 }
 
 // begin sets up a round. The first samples every loop as early as it can and

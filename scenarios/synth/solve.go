@@ -49,7 +49,9 @@ func Solve(ctx context.Context, s *scenarios.Scenario, options Options) (*Result
 			return nil, err
 		}
 	}
-	result.Objective = options.Objective
+	if result.Objective = options.Objective; result.Verdict != Solved {
+		result.Reason += p.priorityHint()
+	}
 	if stopped && (result.Verdict == Undecided || result.Value > result.Bound) {
 		if result.Stopped = StopTimeLimit; ctx.Err() != nil {
 			result.Stopped = StopInterrupted

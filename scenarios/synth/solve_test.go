@@ -167,6 +167,8 @@ loops:
 		{"tasks: [{name: t, period: 1ms, wcet: 500us}]", "wcet: 4500us", "wcet: 1ms", "", "demand: with the other work"},
 		{"tasks: [{name: t, period: 20ms, offset: 10ms, wcet: 7ms, deadline: 7ms}]", "wcet: 1ms, offset: 0s", "wcet: 1ms", "", "demand: on ECU a, the interval from 10ms to 17ms"},
 		{"tasks: [{name: t, period: 30ms, wcet: 4500us, deadline: 6ms}]", "wcet: 1ms, auth_wcet: 2ms, offset: 0s, deadline: 6ms", "wcet: 1us", "auth: {every: 2}", "demand: every choice of block starts"},
+		{"tasks: [{name: t, period: 1s, wcet: 1ms, deadline: 1ms}, {name: u, period: 1001ms, wcet: 1ms, deadline: 1ms, offset: 2ms}]", "wcet: 1us", "wcet: 1us", "", "from 999s to 999.001s"},
+		{"scheduler: fixed-priority, tasks: [{name: t, period: 1s, wcet: 9ms, priority: 1}]", "wcet: 1ms", "wcet: 1ms", "", "\"l/s\" has no priority"},
 		{"scheduler: fixed-priority, tasks: [{name: t, period: 10ms, wcet: 2ms, deadline: 2ms}]", "wcet: 1ms, priority: 1", "wcet: 1ms", "", "priorities: on ECU a, \"a/t\""},
 	} {
 		s := scenarioOf(t, fmt.Sprintf(system, c.ecu, c.sensor, c.controller, c.loop))
