@@ -29,6 +29,7 @@ Example:
 			&cli.StringFlag{Name: "method", Value: string(qoc.Certified), Usage: "`METHOD`: certified for proven bounds, or published for the paper's curves"},
 			&cli.StringFlag{Name: "every", Usage: "periods from one MAC to the next: a number or a range `A-B`", DefaultText: "the loop's own"},
 			&cli.StringFlag{Name: "block", Usage: "samples under one MAC: a number or a range `A-B`", DefaultText: "the loop's own, or 1"},
+			&cli.BoolFlag{Name: "no-recommendation", Usage: "skip the search for a policy, which takes seconds on a large plant", DisableDefaultText: true},
 			&cli.StringFlag{Name: "out", Usage: "write the curves as figures, CSV and JSON into `DIR`; without a grid, those through each loop's policy"},
 		},
 		Action: showQoC,
@@ -36,7 +37,7 @@ Example:
 }
 
 func showQoC(c *cli.Context) (err error) {
-	options := qoc.Options{Method: qoc.Method(c.String("method")), Recommend: true}
+	options := qoc.Options{Method: qoc.Method(c.String("method")), Recommend: !c.Bool("no-recommendation")}
 	if options.Every, err = qoc.ParseRange(c.String("every")); err != nil {
 		return fmt.Errorf("--every: %w", err)
 	}

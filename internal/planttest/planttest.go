@@ -33,7 +33,7 @@ var (
 		a: [[0, 1e-9], [-2e9, -1]], b: [[0], [1e6]], c: [[1, 0], [0, 1]],
 		process_std: [1e-6, 2e3], sensor_std: [1e-5, 1e4]`}
 	// Oscillator turns by a twelfth of a circle in a period, so MACs 6 or 12 periods apart never see its speed.
-	Oscillator = Plant{"oscillator", 1, "{every: 5, block: 1, start: 0}", `time: discrete, states: [position, speed],
+	Oscillator = Plant{"oscillator", 1, "{every: 4, block: 1, start: 0}", `time: discrete, states: [position, speed],
 		a: [[0.8660254037844387, 0.5], [-0.5, 0.8660254037844387]], b: [[0], [1]], c: [[1, 0]],
 		process_std: [0.1, 0.1], sensor_std: [0.3]`}
 

@@ -60,11 +60,18 @@ func BenchmarkTwelveStates(b *testing.B) {
 	for i := range p.C {
 		p.C[i][2*i], p.SensorCov[i][i] = 1, 1e-3
 	}
-	uncached(b, func() {
-		for _, bound := range bounds(b, l, 50, 3).Stealthy {
-			if bound.High > 1.01*bound.Low {
-				b.Errorf("%+v", bound)
+	b.Run("bounds", func(b *testing.B) {
+		uncached(b, func() {
+			for _, bound := range bounds(b, l, 50, 3).Stealthy {
+				if bound.High > TightRatio*bound.Low {
+					b.Errorf("%+v", bound)
+				}
 			}
-		}
+		})
 	})
+	l.Limits = map[string]float64{}
+	for _, position := range p.States[:masses] {
+		l.Limits[position] = 0.2
+	}
+	b.Run("recommend", func(b *testing.B) { uncached(b, func() { b.Log(must(recommend(b.Context(), l, func() {})).Policy) }) })
 }

@@ -122,12 +122,21 @@ func (s *subject) points(ctx context.Context, policies []Policy, advance func(sh
 		points[i] = Point{p, make([]reach.Interval, states), make([]reach.Interval, states)}
 	}
 	each := len(Kinds) * states
-	return points, inParallel(ctx, len(points)*each, func(ctx context.Context, i int) (err error) {
+	err := inParallel(ctx, len(points)*each, func(ctx context.Context, i int) (err error) {
 		defer advance(1 / float64(len(points)*each))
 		point, kind, state := &points[i/each], Kinds[i%each/states], i%states
 		point.Bound(kind)[state], err = s.bound(ctx, query{point.Policy, kind, state})
 		return err
 	})
+	for _, p := range points {
+		for state, outer := range p.UntilDetected {
+			// Both are proofs, and the second covers a stealthy attacker too.
+			if inner := &p.Stealthy[state]; outer.High < inner.High {
+				inner.High, inner.Status = max(outer.High, inner.Low), min(inner.Status, reach.Loose)
+			}
+		}
+	}
+	return points, err
 }
 
 // inParallel runs jobs 0 to n − 1 on all cores, up to the first error.

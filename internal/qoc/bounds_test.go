@@ -65,6 +65,9 @@ func TestJSONAgreesWithTheReferenceBounds(t *testing.T) {
 			t.Fatalf("got %+v, want %+v", got.Loops[i], loop)
 		}
 		for state := range w.Stealthy {
+			if g.Stealthy[state].High > g.UntilDetected[state].High {
+				t.Errorf("%s %s: the stealthy bound is the larger", loop.Name, state)
+			}
 			for _, pair := range [][2]interval{{g.Stealthy[state], w.Stealthy[state]}, {g.UntilDetected[state], w.UntilDetected[state]}} {
 				const printed = 1e-7 // the reference has seven decimals
 				g, w := pair[0], pair[1]

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"canopy/internal/horizon"
 	"canopy/scenarios"
 )
 
@@ -80,29 +79,52 @@ func recommend(ctx context.Context, loop *scenarios.Loop, rejected func()) (*Rec
 // missing the same phase of an oscillation, a bound falls again as every grows.
 func (s *subject) cheapest(ctx context.Context, auto scenarios.AutoAuth, limits []limit, rejected func()) (Policy, float64, error) {
 	for every := auto.MaxEvery; every > 1; every-- {
-		// An attack that beats a block beats each shorter one, which covers a subset.
-		longest := min(auto.MaxBlock, every)
-		beaten := longest
-		for beaten > 0 && ctx.Err() == nil && !s.beaten(Policy{every, beaten}, auto.Bound, limits) {
-			beaten--
-		}
-		if err := ctx.Err(); err != nil {
-			return Policy{}, 0, err
-		}
-		for block := beaten + 1; block <= longest; block++ {
-			share, err := s.share(ctx, Policy{every, block}, auto.Bound, limits)
-			if err != nil || share <= 1 {
-				return Policy{every, block}, share, err
+		var best Policy
+		for block := min(auto.MaxBlock, every); block > 0; block-- {
+			p := Policy{every, block}
+			verdict, err := s.judge(ctx, p, auto.Bound, limits)
+			if err != nil {
+				return Policy{}, 0, err
 			}
+			if verdict == kept {
+				best = p
+			} else if verdict == broken {
+				break // so is each shorter block, which covers a subset
+			}
+		}
+		if best.Every != 0 {
+			share, err := s.share(ctx, best, auto.Bound, limits)
+			return best, share, err
 		}
 		rejected()
 	}
 	return Policy{1, 1}, 0, nil
 }
 
-// beaten looks quickly for an attack that passes a limit. False proves nothing.
-func (s *subject) beaten(p Policy, kind scenarios.BoundKind, limits []limit) bool {
-	return slices.ContainsFunc(limits, func(l limit) bool {
-		return horizon.System(s.system).Breaks(p.Every, p.Block, kind != scenarios.BoundUntilDetected, l.state, l.value/s.burst())
-	})
+// verdict says how a policy stands to the limits.
+type verdict int
+
+const (
+	kept     verdict = iota
+	unproven         // a limit lies inside its state's interval
+	broken           // an attack, scaled as High is, passes a limit
+)
+
+// judge stops at the first limit that is not kept, and moves it to the front.
+func (s *subject) judge(ctx context.Context, p Policy, kind scenarios.BoundKind, limits []limit) (verdict, error) {
+	if s.beaten(ctx, p, kind, limits) {
+		return broken, ctx.Err()
+	}
+	for i, l := range limits {
+		bound, err := s.bound(ctx, query{p, kind, l.state})
+		if err == nil && bound.High <= l.value {
+			continue
+		}
+		limits[0], limits[i] = l, limits[0]
+		if bound.Low*s.burst() > l.value {
+			return broken, err
+		}
+		return unproven, err
+	}
+	return kept, nil
 }

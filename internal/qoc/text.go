@@ -74,12 +74,12 @@ func (l *LoopReport) writePoint(out *strings.Builder, p *Point) {
 
 // verdict holds the loop's own kind of bound against its limits, and keeps "broken" apart from "not proven".
 func (l *LoopReport) verdict(p *Point) string {
-	var broken, open []string
+	var passed, undecided []string
 	for i, state := range l.States() {
 		if b := p.Bound(l.Loop.Auto.Bound)[i]; b.Low > state.Limit {
-			broken = append(broken, printable.Text(state.Name))
+			passed = append(passed, printable.Text(state.Name))
 		} else if b.High > state.Limit {
-			open = append(open, printable.Text(state.Name))
+			undecided = append(undecided, printable.Text(state.Name))
 		}
 	}
 	attacker := "a stealthy attacker"
@@ -89,10 +89,10 @@ func (l *LoopReport) verdict(p *Point) string {
 	switch {
 	case len(l.Loop.Limits) == 0:
 		return "it has no limits to keep"
-	case len(broken) > 0:
-		return fmt.Sprintf("%s can break the limit on %s", attacker, strings.Join(broken, ", "))
-	case len(open) > 0:
-		return fmt.Sprintf("the limit on %s is neither proven nor shown broken", strings.Join(open, ", "))
+	case len(passed) > 0:
+		return fmt.Sprintf("%s can break the limit on %s", attacker, strings.Join(passed, ", "))
+	case len(undecided) > 0:
+		return fmt.Sprintf("the limit on %s is neither proven nor shown broken", strings.Join(undecided, ", "))
 	}
 	return "every limit holds against " + attacker
 }

@@ -31,7 +31,7 @@ func TestPanelShowsBoundsGapsAndLimit(t *testing.T) {
 		case figure.HLine:
 			right = m.Y == 2
 		case figure.VLine:
-			right = m.X == 5
+			right = m.X == 4
 		}
 		if !right || len(marks) != 5 {
 			t.Errorf("of %d marks: %T %+[2]v", len(marks), mark)
