@@ -44,9 +44,10 @@ type planner struct {
 	finish        *horizon.Stage // ends the last one
 	stages        []*horizon.Stage
 
-	longest int   // samples in a window
-	length  int   // of the windows after the first; 0 before it
-	push    *plan // to repeat for ever, if the error never stops growing
+	longest int     // samples in a window
+	length  int     // of the windows after the first; 0 before it
+	push    *plan   // to repeat for ever, if the error never stops growing
+	styles  []style // those that sustain still tries
 
 	pattern []byte // the window at hand: 1 for a covered sample, else 0
 	cache   map[string]*plan
@@ -58,7 +59,7 @@ func newPlanner(sys horizon.System, target, stop int, cover Coverage) *planner {
 	return &planner{
 		sys: sys, target: target, stop: stop, cover: cover, writable: sys.Writable(),
 		solver: horizon.NewSolver(n), open: sys.Stage(sys.Writable()), covered: sys.Stage(nil),
-		longest: min(maxWindow, horizon.MaxStages(n, m)/2), cache: map[string]*plan{},
+		longest: min(maxWindow, horizon.MaxStages(n, m)/2), cache: map[string]*plan{}, styles: []style{hold, swing},
 	}
 }
 
@@ -161,8 +162,12 @@ func (p *planner) read(from, length int) (last bool) {
 
 // blockEnd returns the first sample from k on that follows a block, or k if none is near.
 func (p *planner) blockEnd(k int) int {
-	for end := k; end < k+p.longest/4; end++ {
-		if p.cover.Covered(end-1) && !p.cover.Covered(end) {
+	const longBlock = 128 // samples after which any will do, as blocks can merge without end
+	for end, run := k, 0; end < k+p.longest/4; end++ {
+		if !p.cover.Covered(end - 1) {
+			continue
+		}
+		if run++; run > longBlock || !p.cover.Covered(end) {
 			return end
 		}
 	}
@@ -182,117 +187,6 @@ func (p *planner) load(last bool) {
 		p.stages = append(p.stages, p.handOver)
 	}
 	p.solver.Load(p.stages)
-}
-
-// opening returns the shortest plan that takes the target close to its peak. It
-// doubles the run-up until a longer one gains nothing.
-func (p *planner) opening(from int) *plan {
-	const (
-		noGain    = 1.001
-		nearPeak  = 0.98
-		settledBy = 32 // a run-up shorter than this may not yet show a slow gain
-		effort    = 4000
-	)
-	type attempt struct {
-		plan  *plan
-		lead  int
-		value float64
-	}
-	var tried []attempt
-	best, growing := 0.0, true
-	for lead := 4; ; lead *= 2 {
-		lead = min(lead, p.longest/2)
-		first, past, last := p.around(from, lead)
-		p.load(last)
-		stage, value := p.solver.Peak(p.target, first, past, max(2, effort/len(p.pattern)), math.Inf(1))
-		tried = append(tried, attempt{p.strike(stage), lead, value})
-		growing = value > best*noGain
-		best = max(best, value)
-		if last || lead >= p.longest/2 || !growing && lead >= settledBy {
-			break
-		}
-		lead = max(lead, first)
-	}
-	for tried[0].value < nearPeak*best {
-		tried = tried[1:]
-	}
-	p.length = min(max(minWindow, leadsInWindow*tried[0].lead), p.longest)
-	if growing && p.drift != nil {
-		p.push = tried[0].plan
-	}
-	return tried[0].plan
-}
-
-// around reads a window with about lead samples either side of the stages
-// [first, past), which run from one block's end to the next if there are blocks.
-func (p *planner) around(from, lead int) (first, past int, last bool) {
-	if p.drift.total() {
-		return lead - 1, lead, p.read(from, lead)
-	}
-	first = p.blockEnd(from+lead) - from
-	past = p.blockEnd(from+first+1) - from
-	if last = p.read(from, past+lead); last || past == first+1 {
-		return 0, len(p.pattern), last
-	}
-	return first, past, last
-}
-
-// strike returns the plan that takes the target furthest after one stage.
-// Among the attacks that nearly tie, it prefers one that gets going early.
-func (p *planner) strike(stage int) *plan {
-	const eagerness = 0.005 // what that preference may cost, as a share of the peak
-	for k := range p.pattern {
-		if p.solver.Goal(k)[p.target] = 0; k < stage {
-			p.solver.Goal(k)[p.target] = eagerness / float64(stage)
-		}
-	}
-	p.solver.Goal(stage)[p.target] = 1
-	p.solver.Start()
-	p.solver.Converge(1e-4, 0, math.Inf(1))
-	return p.record()
-}
-
-// A window's first and last samples go to building the error up and unwinding it.
-// These keep that loss to a few percent.
-const (
-	minWindow     = 240
-	leadsInWindow = 10
-)
-
-// sustain returns a plan with a high mean square of the target. That is a convex
-// function to maximise, so it climbs by solving for its tangent a few times.
-func (p *planner) sustain() *plan {
-	const (
-		powers = 6
-		rounds = 3
-	)
-	weights := make([]float64, len(p.pattern))
-	aim := func() {
-		size := floats.Norm(weights, math.Inf(1))
-		for k, w := range weights {
-			if p.solver.Goal(k)[p.target] = 0; size > 0 {
-				p.solver.Goal(k)[p.target] = w / size
-			}
-		}
-		p.solver.Start()
-	}
-	for k := range weights {
-		weights[k] = 1
-	}
-	for range powers {
-		aim()
-		for k := range weights {
-			weights[k] = math.Cbrt(p.solver.Response(k)[p.target])
-		}
-	}
-	for range rounds {
-		aim()
-		p.solver.Converge(1e-2, 0, math.Inf(1))
-		for k := range weights {
-			weights[k] = p.solver.Error(k)[p.target]
-		}
-	}
-	return p.record()
 }
 
 // record copies the solver's attack.

@@ -10,8 +10,7 @@ import (
 )
 
 const (
-	// budget is the most work for the envelope, and for each state of a plant with
-	// up to a dozen: under ten seconds. Larger plants get more.
+	// budget is the most work for the envelope, and for each state: about ten seconds.
 	budget = 1e10
 	// tight is the most by which High may exceed Low, as a share, in a Tight interval.
 	tight = 0.01
@@ -72,8 +71,7 @@ func (p *problem) restart() {
 func (p *problem) spent() float64 { return p.work + p.solver.Work() }
 
 func (p *problem) affordable() bool {
-	n, _ := p.sys.Dims()
-	return p.spent() < budget*max(1, float64(n*n)/144) && p.ctx.Err() == nil
+	return p.spent() < budget && p.ctx.Err() == nil
 }
 
 // separate sets p.rest. A bound must not lean on an unbounded state, however
@@ -115,7 +113,7 @@ func (p *problem) interval(state int) Interval {
 	switch {
 	case p.hidden == nil && p.enclosed:
 		low, high := p.bounds(state)
-		return finite(low, high, p.env.inner[state], "the search reached its limit of work, window length or precision")
+		return p.judge(state, low, high, "the search reached its limit of work, window length or precision")
 	case p.hidden == nil:
 		return unproven(p.attempt(state), "the error decays too slowly, or grows too fast between blocks, for a proof in floating point")
 	case p.hidden.Moves[state]:
@@ -127,17 +125,17 @@ func (p *problem) interval(state int) Interval {
 			return part // no sensor that restrains the attacker was dropped
 		}
 		if !math.IsInf(part.High, 1) {
-			return finite(p.attempt(state), part.High, 0, "the proof cannot use the sensors that read an unbounded state")
+			return p.judge(state, p.attempt(state), part.High, "the proof cannot use the sensors that read an unbounded state")
 		}
 	}
 	return unproven(p.attempt(state), "it depends on unbounded states, whose effects on it cancel at best to within rounding")
 }
 
-// finite judges whether low and high met. Errors that are a tiny share of scale count as zero.
-func finite(low, high, scale float64, otherwise string) Interval {
-	const negligible = 1e-12
+// judge says whether two finite bounds met, and otherwise why not.
+func (p *problem) judge(state int, low, high float64, otherwise string) Interval {
+	const negligible = 1e-12 // of a typical error
 	low = min(low, high)
-	if high <= low*(1+tight) || low == 0 && high <= negligible*scale {
+	if high <= low*(1+tight) || high <= negligible*p.sys.Alpha*p.sys.Scales()[state] {
 		return Interval{Low: low, High: high}
 	}
 	return Interval{Low: low, High: high, Status: Loose, Reason: otherwise}

@@ -30,7 +30,7 @@ func norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
 // zeros returns n zeros, in buffer if they fit.
 func zeros(buffer []float64, n int) []float64 {
 	if cap(buffer) < n {
-		return make([]float64, n)
+		return make([]float64, n, n+n/4) // windows tend to grow a stage at a time
 	}
 	clear(buffer[:n])
 	return buffer[:n]
