@@ -48,8 +48,18 @@ type (
 type moment struct {
 	Label string        `json:"label"`
 	At    time.Duration `json:"at"`
-	style figure.Style
+	Kind  momentKind    `json:"kind"`
 }
+
+// momentKind picks a moment's line: from momentStyles, or by this class in the style sheet.
+type momentKind string
+
+const (
+	attackStarts  momentKind = "starts"
+	attackStops   momentKind = "stops"
+	attackCaught  momentKind = "caught"
+	plantDiverged momentKind = "diverged"
+)
 
 // shortNumbers are written to six digits.
 type shortNumbers []float64

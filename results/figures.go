@@ -1,7 +1,6 @@
 package results
 
 import (
-	"image/color"
 	"math"
 	"time"
 
@@ -16,7 +15,7 @@ func (t *trajectory) figure(o *outcome, l loopOutcome) *figure.Figure {
 	f := &figure.Figure{Title: "Loop " + l.Name + when(o.Scenario != "", " of "+o.Scenario), Columns: 2, Width: 640, PanelHeight: 135}
 	x := figure.Axis{Label: "time", Unit: "s", Max: o.Duration.Seconds()}
 	events := mapped(l.moments(o.Duration), func(m moment) figure.Mark {
-		return figure.VLine{Name: m.Label, X: m.At.Seconds(), Style: m.style}
+		return figure.VLine{Name: m.Label, X: m.At.Seconds(), Style: momentStyles[m.Kind]}
 	})
 	if l.DivergedAt != nil {
 		x.Max = min(x.Max, l.DivergedAt.Seconds()*1.05)
@@ -44,7 +43,7 @@ func (t *trajectory) figure(o *outcome, l loopOutcome) *figure.Figure {
 
 // inScale reports whether drawing a bound leaves the peak and the limit large enough to see.
 func (s stateOutcome) inScale(bound *float64) bool {
-	const most = 20
+	const most = 50
 	size := max(s.peak, s.limit)
 	return bound != nil && (size == 0 || *bound <= most*size)
 }
@@ -74,25 +73,32 @@ func (s stateOutcome) levelMarks() []figure.Mark {
 	return marks
 }
 
+var momentStyles = map[momentKind]figure.Style{
+	attackStarts:  {Color: figure.Grey, Dash: figure.DashDot, Width: 0.9},
+	attackStops:   {Color: figure.Grey, Width: 0.9},
+	attackCaught:  {Color: figure.Purple, Dash: figure.LongDash},
+	plantDiverged: {Color: figure.Vermillion},
+}
+
 // moments lists what happened to a loop by the end of the run.
 func (l loopOutcome) moments(end time.Duration) []moment {
 	moments := []moment{}
-	add := func(label string, at time.Duration, color color.NRGBA, dash figure.Dash) {
+	add := func(label string, at time.Duration, kind momentKind) {
 		if at <= end {
-			moments = append(moments, moment{label, at, figure.Style{Color: color, Dash: dash, Width: 0.9}})
+			moments = append(moments, moment{label, at, kind})
 		}
 	}
 	if a := l.spec.Attack; a != nil && (l.DivergedAt == nil || a.Start < *l.DivergedAt) {
-		add("attack starts", a.Start, figure.Grey, figure.DashDot)
+		add("attack starts", a.Start, attackStarts)
 		if a.Stop > 0 {
-			add("attack stops", a.Stop, figure.Grey, figure.Solid)
+			add("attack stops", a.Stop, attackStops)
 		}
 	}
 	if c := l.Caught; c != nil {
-		add("caught by "+means(c), c.At, figure.Purple, figure.LongDash)
+		add("caught by "+means(c), c.At, attackCaught)
 	}
 	if l.DivergedAt != nil {
-		add("diverged", *l.DivergedAt, figure.Vermillion, figure.Solid)
+		add("diverged", *l.DivergedAt, plantDiverged)
 	}
 	return moments
 }

@@ -72,6 +72,12 @@ func (s stateOutcome) exposed() bool {
 	return s.limit > 0 && s.bound != nil && (s.bound.Stealthy == nil || *s.bound.Stealthy > s.limit)
 }
 
+// pastBound allows for the rounding in a run, as an attack can reach its bound.
+func (s stateOutcome) pastBound() bool {
+	const rounding = 1e-6
+	return s.bound != nil && s.bound.Stealthy != nil && s.peak > *s.bound.Stealthy*(1+rounding)+rounding*rounding
+}
+
 // concern ranks states: those with a limit first, by how near they came.
 func (s stateOutcome) concern() float64 {
 	if s.limit == 0 {
@@ -85,18 +91,24 @@ func (l loopOutcome) worstState() stateOutcome { return worst(l.states, 1, state
 
 // concern ranks loops: diverged, then by limit, then by what they lost.
 func (l loopOutcome) concern() float64 {
+	lost := float64(l.MissingReadings + l.HeldCommands + l.Unverifiable)
+	tieBreak := 1e-6 * lost / (1 + lost)
 	switch {
 	case l.DivergedAt != nil:
 		return math.Inf(1)
 	case len(l.states) > 0:
-		return l.worstState().concern()
+		return l.worstState().concern() + tieBreak
 	}
-	return -2 - 1/float64(1+l.MissingReadings+l.HeldCommands+l.MACFailures)
+	return -2 + tieBreak
 }
 
 // chanceAlarms is how many alarms the detector raises, on average, with no attack.
 func (l loopOutcome) chanceAlarms() float64 {
-	return float64(l.Samples-l.MissingReadings) * l.spec.Detector.FalseAlarm
+	tested := l.Samples - l.MissingReadings
+	if l.DivergedAt != nil {
+		tested = min(tested, int(*l.DivergedAt/l.spec.Period))
+	}
+	return float64(tested) * l.spec.Detector.FalseAlarm
 }
 
 // attacked reports whether an attack began before the end. The result tells
@@ -122,9 +134,19 @@ func used(s sim.StreamResult) float64 {
 	return float64(s.WorstResponse) / float64(s.Deadline)
 }
 
+// tally counts the jobs or frames that had a deadline, and those that missed it.
+func tally(streams []sim.StreamResult) (released, misses int) {
+	for _, s := range streams {
+		if s.Deadline > 0 {
+			released, misses = released+s.Released, misses+s.Misses
+		}
+	}
+	return released, misses
+}
+
 // streamConcern ranks tasks and messages: by misses, then by how near the deadline they came.
 func streamConcern(s sim.StreamResult) float64 {
-	return float64(s.Misses) + min(used(s), 1)/2
+	return float64(s.Misses) + used(s)/(1+used(s))
 }
 
 // worst returns the n items of most concern, in their own order.

@@ -15,6 +15,7 @@ import (
 
 	"canopy/internal/printable"
 	"canopy/internal/timeline"
+	"canopy/scenarios"
 	"canopy/sim"
 )
 
@@ -170,7 +171,7 @@ func (d drawing) section(end time.Duration) loopSection {
 		macs = fmt.Sprintf("MACs cover %d in %d", a.Block, a.Every)
 	}
 	if a := d.spec.Attack; a != nil {
-		attack = fmt.Sprintf("%s attack%s from %s%s", a.Kind, when(a.Target != "", " on "+shown(a.Target)), exactly(a.Start), when(a.Stop > 0, " to "+exactly(a.Stop)))
+		attack = fmt.Sprintf("%s attack%s from %s%s", a.Kind, when(a.Kind == scenarios.AttackStealthy || a.Kind == scenarios.AttackBlind, " on "+shown(a.Target)), exactly(a.Start), when(a.Stop > 0, " to "+exactly(a.Stop)))
 	}
 	s.Facts = sentence("; ", "A sample every "+exactly(d.spec.Period), macs, attack, string(d.spec.Detector.Kind)+" detector",
 		when(len(d.states) > reportStates, fmt.Sprintf("charts for %d of %d states", reportStates, len(d.states))))

@@ -48,9 +48,18 @@ func shareCell(share float64) cell {
 	return c.badIf(share > 1)
 }
 
+// responseCell drops the nanoseconds of a long response, unless they decide whether it was late.
+func responseCell(s sim.StreamResult) cell {
+	d := s.WorstResponse
+	if short := d.Round(time.Microsecond); d >= 100*time.Microsecond && (short > s.Deadline) == (d > s.Deadline) {
+		d = short
+	}
+	return numberCell(exactly(d), float64(s.WorstResponse))
+}
+
 func boundCell(b *float64) cell {
 	if b == nil {
-		return numberCell("none", math.Inf(1))
+		return numberCell("unbounded", math.Inf(1))
 	}
 	return valueCell(*b)
 }
@@ -155,10 +164,15 @@ func responseTable(heading, plural string, streams []sim.StreamResult, most int)
 		{Name: "Worst response", Numeric: true}, {Name: "Deadline", Numeric: true}, {Name: "Of deadline", Numeric: true},
 	}}
 	for _, s := range worstFirst(streams, most, streamConcern) {
+		ofDeadline := shareCell(used(s)).onlyIf(s.Deadline > 0 && s.Finished > 0)
+		if s.Misses > 0 && s.WorstResponse <= s.Deadline {
+			// Only what finished has a response, and a share under 100% would mislead.
+			ofDeadline = numberCell("unfinished", math.Inf(1)).badIf(true)
+		}
 		t.Rows = append(t.Rows, []cell{
 			textCell(s.Name), countCell(s.Released), countCell(s.Finished), countCell(s.Replaced).onlyIf(s.Replaced > 0),
-			countCell(s.Misses).badIf(s.Misses > 0), timeCell(s.WorstResponse).onlyIf(s.Finished > 0),
-			timeCell(s.Deadline).onlyIf(s.Deadline > 0), shareCell(used(s)).onlyIf(s.Deadline > 0 && s.Finished > 0),
+			countCell(s.Misses).badIf(s.Misses > 0), responseCell(s).onlyIf(s.Finished > 0),
+			timeCell(s.Deadline).onlyIf(s.Deadline > 0), ofDeadline,
 		})
 	}
 	t.Note = leftOut(len(t.Rows), len(streams), plural)
@@ -171,7 +185,7 @@ func (o *outcome) loadTable(most int) table {
 		{Name: "Resource"}, {Name: "Load", Numeric: true}, {Name: "Extra MACs", Numeric: true},
 		{Name: "Sporadic frames", Numeric: true}, {Name: "Preemptions", Numeric: true},
 	}}
-	part := func(share float64) cell { return numberCell(fmt.Sprintf("%.2f%%", 100*share), share).onlyIf(share > 0) }
+	part := func(share float64) cell { return numberCell(finePercent(share), share).onlyIf(share > 0) }
 	if b := &o.Bus; o.scenario.Bus.Bitrate > 0 {
 		t.Rows = append(t.Rows, []cell{{Text: "CAN bus"}, shareCell(b.Load), part(b.ExtraLoad), part(b.SporadicLoad), emptyCell})
 	}

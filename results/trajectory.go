@@ -18,7 +18,7 @@ var sampleFlags = [...]struct {
 }{
 	{"covered", "covered", true}, {"extra_covered", "extra MAC", false}, {"tampered", "tampered", false},
 	{"alarm", "alarm", true}, {"mac_failed", "MAC failed", false}, {"unverifiable", "unverifiable", false},
-	{"missing", "unused", false}, {"held", "late command", false},
+	{"missing", "unused", false}, {"held", "held", false},
 }
 
 func flagsOf(s *sim.Sample) [len(sampleFlags)]bool {

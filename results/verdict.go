@@ -66,6 +66,9 @@ func (o *outcome) headline() string {
 		deadlines = counted(o.Misses, "deadline") + agree(o.Misses, " was", " were") + " missed"
 	}
 	if o.Clean() {
+		if released, _ := tally(slices.Concat(o.Tasks, o.Messages)); released == 0 {
+			return "No deadline was missed, but there was none to meet."
+		}
 		if len(o.limited()) > 0 {
 			return "Every deadline was met and every loop stayed within its limits."
 		}
@@ -99,14 +102,6 @@ func (o *outcome) findings() []finding {
 
 func (o *outcome) deadlineFinding() finding {
 	f := finding{Topic: "Deadlines", Tone: good}
-	tally := func(streams []sim.StreamResult) (released, misses int) {
-		for _, s := range streams {
-			if s.Deadline > 0 {
-				released, misses = released+s.Released, misses+s.Misses
-			}
-		}
-		return released, misses
-	}
 	jobs, lateJobs := tally(o.Tasks)
 	frames, lateFrames := tally(o.Messages)
 	switch {
@@ -187,6 +182,9 @@ func (o *outcome) attackFinding() finding {
 		}
 		f.say(who + " was never caught in " + loopNames(free) + ".")
 	}
+	if past := o.loopsThat(func(l loopOutcome) bool { return slices.ContainsFunc(l.states, stateOutcome.pastBound) }); len(past) > 0 {
+		f.say("The error in " + loopNames(past) + " passed the bound, which is only for a stealthy attacker and no lost frame.")
+	}
 	if late := o.loopsThat(func(l loopOutcome) bool { return l.spec.Attack != nil && !l.attacked(o.Duration) }); len(late) > 0 {
 		f.Tone = warning
 		first := worst(late, 1, func(l loopOutcome) float64 { return -l.spec.Attack.Start.Seconds() })[0]
@@ -227,9 +225,9 @@ func (o *outcome) busFinding() finding {
 		counted(b.Frames, "frame"), rounded(float64(b.Frames)/o.Duration.Seconds())))
 	f.say(sentence(" ",
 		when(b.SporadicLoad+b.ExtraLoad > 0, "Of all bus time,"),
-		when(b.ExtraLoad > 0, fmt.Sprintf("extra MACs took %.2f%%", 100*b.ExtraLoad)),
+		when(b.ExtraLoad > 0, "extra MACs took "+finePercent(b.ExtraLoad)),
 		when(b.ExtraLoad > 0 && b.SporadicLoad > 0, "and"),
-		when(b.SporadicLoad > 0, fmt.Sprintf("sporadic frames took %.2f%%", 100*b.SporadicLoad))))
+		when(b.SporadicLoad > 0, "sporadic frames took "+finePercent(b.SporadicLoad))))
 	if b.ErrorFrames > 0 {
 		f.Tone = warning
 		f.say(sentence("; ", "Bit errors destroyed "+counted(b.ErrorFrames, "frame"),
@@ -259,7 +257,7 @@ func (o *outcome) ecuFinding() finding {
 	}
 	f.say("Load: " + listed(loads, len(loads)) + ".")
 	if e := worst(o.ECUs, 1, func(e sim.ECUResult) float64 { return e.ExtraLoad })[0]; e.ExtraLoad > 0 {
-		f.say(fmt.Sprintf("Extra MACs took up to %.2f%% of an ECU's time (%s).", 100*e.ExtraLoad, shown(e.Name)))
+		f.say(fmt.Sprintf("Extra MACs took up to %s of an ECU's time (%s).", finePercent(e.ExtraLoad), shown(e.Name)))
 	}
 	return f
 }

@@ -71,6 +71,14 @@ func percent(share float64) string {
 	}
 }
 
+// finePercent is for the small shares that extra MACs and sporadic frames take.
+func finePercent(share float64) string {
+	if share < 0.00005 {
+		return "<0.01%"
+	}
+	return fmt.Sprintf("%.2f%%", 100*share)
+}
+
 // exactly writes a time with all its digits, and a space before the unit.
 func exactly(d time.Duration) string {
 	s := strings.Replace(units.FormatDuration(d), "us", "µs", 1)

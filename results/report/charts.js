@@ -1,13 +1,14 @@
 // Each loop's trajectories, above strips that say what befell its samples.
 
 const STRIP = 13;
+const stacked = matchMedia('(max-width: 720px)'); // as in the style sheet
 const STRIP_INK = { covered: 'control', extra_covered: 'extra', tampered: 'faint', alarm: 'bad', mac_failed: 'bad' };
 
 const valueText = v => String(Number(v.toPrecision(4))).replace('e+', 'e').replaceAll('-', '−');
 
 function tickText(v, step) {
   const size = Math.abs(v), digits = clamp(Math.floor(Math.log10(size)) - Math.floor(Math.log10(step) + 1e-9), 0, 15);
-  const text = v === 0 ? '0' : size >= 1e6 || size < 1e-4 ? v.toExponential(digits) : String(Number(v.toPrecision(digits + 1)));
+  const text = v === 0 ? '0' : size >= 1e6 || size < 1e-4 ? Number(v.toExponential(digits)).toExponential() : String(Number(v.toPrecision(digits + 1)));
   return text.replace('e+', 'e').replaceAll('-', '−');
 }
 
@@ -27,7 +28,10 @@ class LoopCharts {
       const canvas = this.addPane(this.strips.length * STRIP + 26, (ctx, pane) => this.drawStrips(ctx, pane), () => []);
       canvas.classList.toggle('twin', twin);
     }
-    const end = this.moments.find(m => m.label === 'diverged')?.at;
+    for (const { label, at, kind } of this.moments) {
+      card.querySelector('.legend').append(Object.assign(document.createElement('li'), { className: 'upright ' + kind, textContent: `${label} at ${timeText(at)}` }));
+    }
+    const end = this.moments.find(m => m.kind === 'diverged')?.at;
     this.view.show(0, end ? end * 1.05 : data.duration);
   }
 
@@ -37,13 +41,12 @@ class LoopCharts {
   }
 
   addChart(chart) {
-    const first = this.grid.childElementCount === 1;
     const valuesAt = t => chart.curves.filter(c => c.times.length).map(({ ink, times, values }) => {
       const i = firstIndex(times.length - 1, j => times[j] + times[j + 1] >= 2 * t);
       const when = times[i] === t ? '' : ` at ${timeText(times[i])}`;
       return `${ink === 'error' ? 'attack error' : ink} ${valueText(values[i])} ${chart.unit}${when}`;
     });
-    this.addPane(132, (ctx, pane) => this.drawChart(ctx, pane, chart, first), valuesAt);
+    this.addPane(140, (ctx, pane) => this.drawChart(ctx, pane, chart), valuesAt);
   }
 
   addPane(height, draw, valuesAt) {
@@ -55,7 +58,7 @@ class LoopCharts {
     };
     new Pane(canvas, this.view, {
       draw,
-      gutter: () => this.strips.some(s => s.label.length > 9) ? 80 : 62,
+      gutter: () => this.strips.some(s => s.label.length > 9) ? 82 : 64,
       leave: () => moveCursor(null),
       point: (x, _, pane) => {
         const sample = Math.round((pane.time(x) - this.phase) / this.period), t = this.phase + sample * this.period;
@@ -85,22 +88,22 @@ class LoopCharts {
     if (low > high) low = high = 0;
     if (levels) {
       const size = Math.max(-low, high, levels.limit);
-      const reach = Math.max(levels.limit, ...[levels.stealthy, levels.untilDetected].filter(b => size === 0 || b <= 20 * size));
+      const reach = Math.max(levels.limit, ...[levels.stealthy, levels.untilDetected].filter(b => size === 0 || b <= 50 * size));
       [low, high] = [Math.min(low, -reach), Math.max(high, reach)];
     }
     const room = high - low > 1e-290 ? (high - low) * 0.07 : Math.abs(high) > 1e-280 ? Math.abs(high) / 10 : 1;
     return [low - room, high + room];
   }
 
-  drawChart(ctx, pane, chart, labelMoments) {
-    const top = 22, bottom = pane.height - 2, { left, right } = pane, [low, high] = this.range(chart);
+  drawChart(ctx, pane, chart) {
+    const top = 22, bottom = pane.height - (stacked.matches ? 16 : 2), { left, right } = pane, [low, high] = this.range(chart);
     const y = v => clamp(bottom - (v - low) / (high - low) * (bottom - top), -1e4, 1e4);
     const { levels } = chart;
     if (levels && levels.stealthy !== null) {
       ctx.fillStyle = colour('bound');
       pane.clipped(ctx, top, bottom, () => ctx.fillRect(left, y(levels.stealthy), right - left, y(-levels.stealthy) - y(levels.stealthy)));
     }
-    pane.timeAxis(ctx, top, bottom);
+    pane.timeAxis(ctx, top, bottom, stacked.matches ? bottom + 9 : undefined);
     const step = roundStep((high - low) / 5.5);
     for (const v of multiples(step, low, high)) {
       ctx.fillStyle = '#0000000f';
@@ -109,8 +112,8 @@ class LoopCharts {
     }
     pane.clipped(ctx, top, bottom, () => {
       const covered = this.strips.filter(s => s.flag.endsWith('covered'));
-      if (levels && this.binSize === 1 && pane.x(this.period) - pane.x(0) >= 2) {
-        for (const strip of covered) this.drawBins(ctx, pane, strip, top, bottom - top, 0.22);
+      if (levels && this.binSize === 1 && pane.x(this.period) - pane.x(0) >= 4) {
+        for (const strip of covered) this.drawBins(ctx, pane, strip, top, bottom - top, 'shade');
       }
       for (const [level, ink, dash] of levels ? [[levels.untilDetected, 'until', [2, 3]], [levels.limit, 'limit', [6, 4]]] : []) {
         for (const v of level ? [level, -level] : []) rule(ctx, left, y(v), right, y(v), ink, dash, 1.5);
@@ -121,15 +124,7 @@ class LoopCharts {
         for (let i = c.first; i < c.end; i++) ctx.lineTo(pane.x(c.times[i]), y(c.values[i]));
         ctx.stroke();
       }
-      this.moments.forEach((m, i) => {
-        const x = pane.x(m.at), width = ctx.measureText(m.label).width + 6, at = x - width < left ? x + 1 : x - width - 1;
-        if (x < left || x > right) return;
-        rule(ctx, x, top, x, bottom, m.label.startsWith('attack') ? 'faint' : 'bad', [7, 3, 1, 3]);
-        if (!labelMoments) return;
-        ctx.fillStyle = '#ffffffe0';
-        ctx.fillRect(at, top + 2 + 15 * i, width, 14);
-        write(ctx, m.label, at + 3, top + 9 + 15 * i, 'left', 'ink');
-      });
+      for (const { at, kind } of this.moments) rule(ctx, pane.x(at), top, pane.x(at), bottom, kind, kind === 'starts' ? [5, 3] : [], 1.5);
       if (this.cursor !== null) rule(ctx, pane.x(this.cursor), top, pane.x(this.cursor), bottom, 'faint');
     });
     Object.assign(ctx, { strokeStyle: colour('rule'), lineWidth: 1, font: '600 12px system-ui, sans-serif' });
@@ -145,25 +140,24 @@ class LoopCharts {
       ctx.fillStyle = colour('wash');
       ctx.fillRect(pane.left, top, pane.right - pane.left, STRIP - 2);
       if (none) write(ctx, 'none', pane.left + 4, top + STRIP / 2 - 1, 'left', 'faint');
-      pane.clipped(ctx, 0, bottom, () => this.drawBins(ctx, pane, strip, top, STRIP - 2, 1));
+      pane.clipped(ctx, 0, bottom, () => this.drawBins(ctx, pane, strip, top, STRIP - 2, STRIP_INK[strip.flag] ?? 'warning'));
     });
     pane.timeAxis(ctx, bottom - 2, bottom + 3, bottom + 11);
   }
 
-  // drawBins shades by share what is common, and gives a full mark to what is rare and must not be overlooked.
-  drawBins(ctx, pane, { flag, shares }, top, height, opacity) {
+  // drawBins shows what is common by its share, and gives a full mark to what must not be overlooked.
+  drawBins(ctx, pane, { flag, shares }, top, height, ink) {
     const common = flag.endsWith('covered') || flag === 'tampered';
     const edge = bin => pane.x(this.phase + (Math.min(bin * this.binSize, this.samples) - 0.5) * this.period);
     const join = Math.max(Math.ceil(1 / (edge(1) - edge(0))), 1), group = common && join > 1 ? 20 * Math.ceil(join / 4) : 1;
-    ctx.fillStyle = colour(STRIP_INK[flag] ?? 'warning');
+    ctx.fillStyle = colour(ink);
     for (let bin = 0; bin < shares.length; bin += group) {
       const part = shares.subarray(bin, bin + group), share = part.reduce((a, b) => a + b) / part.length / 255;
       const x = Math.round(edge(bin)), end = Math.round(edge(bin + group));
       if (!share || end < pane.left || x > pane.right) continue;
-      ctx.globalAlpha = opacity * (common ? 0.2 + 0.8 * share : 1);
-      ctx.fillRect(x, top, Math.max(end - x, common ? 1 : 2), height);
+      const filled = common ? Math.max(height * share, 1.5) : height;
+      ctx.fillRect(x, top + height - filled, Math.max(end - x, common ? 1 : 2), filled);
     }
-    ctx.globalAlpha = 1;
   }
 }
 

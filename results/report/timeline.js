@@ -27,8 +27,15 @@ class Timeline {
     view.actions.start = () => this.showStart();
     if (this.missed) view.actions.miss = () => this.showMiss();
     card.querySelector('.kept').textContent = this.keptText();
+    this.trimLegend(card);
     this.layOut();
     (view.actions.miss ?? view.actions.start)();
+  }
+
+  trimLegend(card) {
+    const used = new Set(['load', this.missed && 'miss']);
+    for (const e of this.lanes.flatMap(lane => lane.events)) used.add(inkOf(e)).add(e.end > e.due && 'late');
+    for (const item of card.querySelectorAll('.legend li')) item.hidden = !used.has(item.className);
   }
 
   keptText() {
@@ -145,29 +152,43 @@ class Timeline {
       const a = Math.max(from, view.from), b = Math.min(to, view.to), { events, misses } = row.source;
       if (a >= b) continue;
       const first = firstIndex(events.length, i => events[i].end > a), end = firstIndex(events.length, i => events[i].start >= b);
-      // Crowded events keep their true widths, and so blend into a shade of their load.
-      const least = end - first < (x(b) - x(a)) / 2 ? 1.5 : 0;
-      for (let i = first; i < end; i++) {
-        const e = events[i], x0 = x(Math.max(e.start, a)), x1 = x(Math.min(e.end, b)), ink = inkOf(e);
-        const width = x1 - x0 > 4 ? x1 - x0 - 1 : Math.max(x1 - x0, least);
-        ctx.fillStyle = colour(ink);
-        ctx.fillRect(x0, top, width, height);
-        if (e.end > e.due && ink !== 'failed') {
-          const late = Math.max(x(e.due), x0);
-          ctx.fillStyle = colour('late');
-          ctx.fillRect(late, top, Math.max(x0 + width - late, least), height);
-        }
-        if (width > 34 && !row.stream) {
-          ctx.textAlign = 'left';
-          ctx.fillStyle = ink === 'failed' ? '#fff' : '#000';
-          ctx.fillText(fitted(ctx, shortName(e.stream), width - 6), x0 + 3, top + height / 2 + 1);
-        }
-      }
+      if (end - first > x(b) - x(a)) this.drawCrowd(ctx, events.slice(first, end), x(a), x(b), top, height);
+      else for (let i = first; i < end; i++) this.drawEvent(ctx, events[i], x(Math.max(events[i].start, a)), x(Math.min(events[i].end, b)), top, height, !row.stream);
       let last = -Infinity;
       for (let i = firstIndex(misses.length, j => misses[j].end >= a); misses[i]?.end <= b; i++) {
         if (x(misses[i].end) >= last + 2) this.drawMiss(ctx, last = x(misses[i].end), top);
       }
     }
+  }
+
+  drawEvent(ctx, e, x0, x1, top, height, named) {
+    const ink = inkOf(e), width = x1 - x0 > 4 ? x1 - x0 - 1 : Math.max(x1 - x0, 1);
+    ctx.fillStyle = colour(ink);
+    ctx.fillRect(x0, top, width, height);
+    if (e.end > e.due && ink !== 'failed' && this.pane.x(e.due) < x1) {
+      const late = Math.max(this.pane.x(e.due), x0);
+      ctx.fillStyle = colour('late');
+      ctx.fillRect(late, top, Math.max(x0 + width - late, 1), height);
+    }
+    if (named && width > 34) {
+      Object.assign(ctx, { textAlign: 'left', fillStyle: ink === 'failed' ? '#fff' : '#000' });
+      ctx.fillText(fitted(ctx, shortName(e.stream), width - 6), x0 + 3, top + height / 2 + 1);
+    }
+  }
+
+  // drawCrowd shows events that outnumber the pixels as their mean load.
+  drawCrowd(ctx, events, left, right, top, height) {
+    const COLUMN = 3, busy = new Float64Array(Math.ceil((right - left) / COLUMN));
+    const column = t => (clamp(this.pane.x(t), left, right) - left) / COLUMN;
+    for (const e of events) {
+      const from = column(e.start), to = column(e.end);
+      for (let i = Math.floor(from); i < to; i++) busy[i] += Math.min(to, i + 1) - Math.max(from, i);
+    }
+    ctx.fillStyle = colour('load');
+    busy.forEach((share, i) => {
+      const filled = share && Math.max(share * height, 1);
+      ctx.fillRect(Math.round(left) + i * COLUMN, top + height - filled, COLUMN, filled);
+    });
   }
 
   drawMiss(ctx, x, top) {

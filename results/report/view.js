@@ -37,7 +37,7 @@ function multiples(step, low, high) {
 
 // timeText writes a time to the nearest grain, in the unit that suits size.
 function timeText(t, grain = 1, size = t) {
-  const [unit, name] = size >= 1e9 ? [1e9, 's'] : size >= 1e6 ? [1e6, 'ms'] : [1e3, 'µs'];
+  const [unit, name] = size >= 1e9 || size === 0 ? [1e9, 's'] : size >= 1e6 ? [1e6, 'ms'] : [1e3, 'µs'];
   const text = (t / unit).toFixed(clamp(Math.ceil(Math.log10(unit / grain) - 1e-9), 0, 9));
   return `${text.includes('.') ? text.replace(/\.?0+$/, '') : text} ${name}`;
 }
@@ -89,6 +89,7 @@ class View {
     this.readout.textContent = `${timeText(this.from, span / 100, this.to)} to ${timeText(this.to, span / 100)}`;
     Object.assign(this.readout.dataset, { from: this.from, to: this.to });
     tip.hide();
+    for (const pane of this.panes) pane.owner.leave?.();
     this.redraw();
   }
 

@@ -1,0 +1,109 @@
+package results_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+	"unicode"
+
+	"canopy/results"
+	"canopy/scenarios"
+	"canopy/sim"
+)
+
+func summarize(t *testing.T, s *scenarios.Scenario, r *sim.Result) string {
+	t.Helper()
+	var out strings.Builder
+	if err := results.WriteSummary(&out, s, r); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func wantWords(t *testing.T, summary string, wanted ...string) {
+	t.Helper()
+	flat := strings.Join(strings.Fields(summary), " ")
+	for _, want := range wanted {
+		if !strings.Contains(flat, want) {
+			t.Errorf("no %q in:\n%s", want, summary)
+		}
+	}
+}
+
+func TestSummarySaysWhatHappened(t *testing.T) {
+	short := load(t, "starter")
+	short.Duration = time.Second
+	for name, c := range map[string]struct {
+		scenario *scenarios.Scenario
+		verdict  string
+		want     []string
+	}{
+		"a stealthy attack": {load(t, "starter"), "PASS: Every deadline was met and every loop stayed within its limits.", []string{
+			"No miss in 2,000 jobs and 1,600 frames.", "The stealthy attacker was never caught in acc.", "0 alarms, where chance alone gives 0.0005.",
+			"Closest: gap in acc", "acc 2 in 5 100 5 0 0 0.0005",
+		}},
+		"a run too short for the attack": {short, "PASS", []string{"The run ended before acc was attacked; run past 5 s to see it."}},
+		"a caught attack and bus errors": {load(t, "hostile.yaml"), "FAIL", []string{
+			"1 loop went past its limits", "its limit is 0.5 &m.", "the bias attack from 2.05 s was caught by a failed MAC at 2.135", "<b>gap off by up to",
+			"passed the bound", "unverifiable", "Bit errors destroyed", "bus-off", "sporadic frames took", "1 message has no period and was never sent.",
+		}},
+		"divergence": {load(t, "diverging.yaml"), "FAIL: 2,950 deadlines were missed; 1 plant diverged.", []string{
+			"First miss: task pendulum/controller, released at 1.015 s and due at 1.02 s.", "pendulum: the plant diverged at 3.",
+			"2,950 commands came late", "unbounded", "3,000 2,950 100 µs 5 ms unfinished !",
+		}},
+		"nothing to do": {must(scenarios.Parse("x", []byte("{bus: {bitrate: 1M}, messages: [{name: m, length: 1}]}"))).Scenario, "PASS: No deadline was missed, but there was none to meet.", nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			summary := summarize(t, c.scenario, must(sim.Run(t.Context(), c.scenario, sim.Options{})))
+			if !strings.HasPrefix(summary, c.verdict) {
+				t.Errorf("the summary does not lead with %q:\n%s", c.verdict, summary)
+			}
+			wantWords(t, summary, c.want...)
+		})
+	}
+}
+
+func TestRoundingNeverHidesAFailure(t *testing.T) {
+	s := load(t, "starter")
+	r := must(sim.Run(t.Context(), s, sim.Options{}))
+	r.Loops[0].PeakAttackError["gap"], r.Loops[0].WithinLimits = 0.50001, false
+	r.Misses, r.Tasks[0].Misses, r.Tasks[0].WorstResponse = 1, 1, r.Tasks[0].Deadline+1
+	wantWords(t, summarize(t, s, r), "reached 0.50001 m; its limit is 0.5 m.", "10.000001 ms 10 ms >100% !")
+}
+
+func TestSummaryWarnsOfAPassThatTheBoundsDoNotBack(t *testing.T) {
+	s := must(load(t, "starter").WithAuth(scenarios.AuthNone))
+	s.Loops[0].Attack = nil
+	wantWords(t, summarize(t, s, must(sim.Run(t.Context(), s, sim.Options{}))), "PASS", "The bounds do not rule out a stealthy attack that passes a limit of acc.")
+}
+
+func TestSummaryOfThousandsOfTasksFitsAScreenAndNamesTheWorst(t *testing.T) {
+	s := crowd(t, 500, 40)
+	s.Duration = 200 * time.Millisecond
+	culprit := &s.ECUs[300]
+	culprit.Name, culprit.Tasks[9].WCET, culprit.Tasks[9].Deadline = "culprit", 50*time.Millisecond, time.Millisecond
+	summary := summarize(t, s, must(sim.Run(t.Context(), s, sim.Options{})))
+	if lines := strings.Count(summary, "\n"); lines > 60 {
+		t.Errorf("%d lines:\n%s", lines, summary)
+	}
+	wantWords(t, summary, "First miss: task culprit/", "Load: culprit 100.0%", "The 5 worst of 5,169 tasks and messages.")
+}
+
+func TestNamesCannotSteerTheTerminal(t *testing.T) {
+	s := load(t, "hostile.yaml")
+	r := must(sim.Run(t.Context(), s, sim.Options{}))
+	const name = "a\x1b[2J\r\u009b\u202e"
+	r.Scenario, r.First.Name, r.Messages[0].Name, r.ECUs[0].Name, r.Loops[0].Name, s.Loops[0].Name = name, name, name, name, name, name
+	s.Loops[0].Plant.States[1], s.Loops[0].Plant.Units[0] = name, name
+	summary := summarize(t, s, r)
+	if strings.ContainsFunc(summary, func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }) {
+		t.Errorf("a control character in %q", summary)
+	}
+	wantWords(t, summary, `a\x1b[2J\r\u009b\u202e`)
+}
+
+func TestSummaryRefusesAnotherScenariosResult(t *testing.T) {
+	if err := results.WriteSummary(new(strings.Builder), load(t, "hostile.yaml"), &sim.Result{}); err == nil {
+		t.Error("no error")
+	}
+}
