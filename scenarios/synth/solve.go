@@ -69,10 +69,10 @@ func (p *problem) confirm(ctx context.Context, result *Result) (*Result, error) 
 	case report.Verdict == demand.Schedulable:
 		result.Value, result.Bound = p.options.Objective.of(result.Scenario), max(result.Bound, p.lowerBound())
 		return result, nil
+	case report.Verdict == demand.Undecided:
+		return &Result{Verdict: Undecided, Reason: "with every window in place, " + report.Cause()}, nil
 	case len(p.scenario.Missing()) > 0:
 		return nil, fmt.Errorf("the %s solver's schedule is %s; this is a bug in canopy", p.options.Solver, report.Verdict)
-	case report.Verdict == demand.Undecided:
-		return &Result{Verdict: Undecided, Reason: "nothing is left to choose, and " + report.Cause()}, nil
 	}
 	return &Result{Verdict: Infeasible, Reason: "demand: nothing is left to choose, and " + report.Cause()}, nil
 }
