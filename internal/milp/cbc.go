@@ -18,10 +18,11 @@ var cbc = driver{
 	program: "cbc",
 	install: `install it with "apt install coinor-cbc" or "brew install cbc"`,
 	command: func(_ string, limit time.Duration, o Options) ([]string, error) {
-		return []string{modelFile, "-timeMode", "elapsed", "-seconds", seconds(limit), "-ratioGap", number(o.Gap),
+		return []string{"-import", modelFile, "-timeMode", "elapsed", "-seconds", seconds(limit), "-ratioGap", number(o.Gap),
 			"-solve", "-solution", solutionFile, "-saveSolution", cbcValuesFile}, nil
 	},
-	read: readCBC,
+	plainly: []string{"-preprocess", "off", "-heuristics", "off", "-cuts", "off"},
+	read:    readCBC,
 }
 
 var cbcBound = regexp.MustCompile(`(?m)^Lower bound:\s+(\S+)`)
@@ -35,6 +36,9 @@ func readCBC(dir, log string, variables int) (Solution, error) {
 	switch status := lines[0]; {
 	case strings.HasPrefix(status, "Optimal"):
 		s.Status = Optimal
+	case strings.Contains(log, "Pre-processing says infeasible"):
+		// It is known to err on big-M rows, so the second try has to confirm it.
+		return s, errors.New("only its preprocessing finds no solution")
 	case strings.HasPrefix(status, "Infeasible"), strings.HasPrefix(status, "Integer infeasible"):
 		s.Status = Infeasible
 		return s, nil

@@ -17,7 +17,8 @@ var glpk = driver{
 		whole := max(1, int((limit+interruptAfter/2)/time.Second))
 		return []string{"--lp", modelFile, "--tmlim", strconv.Itoa(whole), "--mipgap", number(o.Gap), "--write", solutionFile}, nil
 	},
-	read: readGLPK,
+	plainly: []string{"--nointopt", "--nopresol"},
+	read:    readGLPK,
 }
 
 var (

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -62,6 +63,8 @@ type driver struct {
 	install string
 	// command returns the arguments, and may add files to dir.
 	command func(dir string, limit time.Duration, o Options) ([]string, error)
+	// plainly holds flags for a second try, for a solver that now and then trips over its own shortcuts.
+	plainly []string
 	// read returns the status, values and bound.
 	read func(dir, log string, variables int) (Solution, error)
 }
@@ -115,6 +118,14 @@ const (
 // Solve runs the solver until it is done or ctx is. The end of ctx is no error:
 // the answer is then Feasible or OutOfTime, and comes within a second.
 func (s *Solver) Solve(ctx context.Context, m *Model, o Options) (Solution, error) {
+	solution, err := s.solve(ctx, m, o, nil)
+	if failure := (*Failure)(nil); errors.As(err, &failure) && s.plainly != nil {
+		return s.solve(ctx, m, o, s.plainly)
+	}
+	return solution, err
+}
+
+func (s *Solver) solve(ctx context.Context, m *Model, o Options, flags []string) (Solution, error) {
 	stopped := Solution{Status: OutOfTime, Bound: math.Inf(-1)}
 	if ctx.Err() != nil {
 		return stopped, nil
@@ -139,7 +150,7 @@ func (s *Solver) Solve(ctx context.Context, m *Model, o Options) (Solution, erro
 	if err != nil {
 		return stopped, err
 	}
-	log, err := s.run(ctx, dir, args)
+	log, err := s.run(ctx, dir, slices.Concat(flags, args))
 	late := ctx.Err() != nil || time.Since(start) >= limit
 
 	// Some solvers exit with an error at their limit, so the answer is read first.

@@ -132,7 +132,7 @@ func marketSplit(slack float64) *Model {
 
 func TestTheLimitKeepsTheBestSolutionAndTheBound(t *testing.T) {
 	eachSolver(t, func(t *testing.T, s *Solver) {
-		ctx, cancel := context.WithTimeout(t.Context(), 1900*time.Millisecond)
+		ctx, cancel := context.WithTimeout(t.Context(), 1800*time.Millisecond) // GLPK takes it as a second
 		defer cancel()
 		got, err := s.Solve(ctx, marketSplit(1e4), Options{})
 		if err != nil || got.Status != Feasible || got.Objective < 1 || math.Abs(got.Bound) > 0.01 {
@@ -173,6 +173,21 @@ func script(t *testing.T, d driver, text string) *Solver {
 		t.Fatal(err)
 	}
 	return &Solver{d, path}
+}
+
+func TestACrashGetsASecondTryWithoutShortcuts(t *testing.T) {
+	for _, d := range []driver{cbc, glpk} {
+		s := script(t, d, `[ "$1" = `+d.plainly[0]+` ] || exit 134; exec '`+testenv.Program(t, d.program)+`' "$@"`)
+		m := &Model{}
+		m.Minimize(Term{1, m.Integer("", 2, 5)})
+		if got, err := s.Solve(t.Context(), m, Options{}); err != nil || got.Status != Optimal || got.Objective != 2 {
+			t.Errorf("%s: got %+v, %v", d.program, got, err)
+		}
+		m.Require(AtLeast, 6, Term{1, 0})
+		if got, err := s.Solve(t.Context(), m, Options{}); err != nil || got.Status != Infeasible {
+			t.Errorf("%s: got %+v, %v", d.program, got, err)
+		}
+	}
 }
 
 func TestASolverThatIgnoresItsLimitIsKilled(t *testing.T) {

@@ -161,14 +161,6 @@ type pool struct {
 	known map[string]bool
 }
 
-func (p *pool) choices() int {
-	n := 0
-	for _, c := range p.cuts {
-		n += c.choices()
-	}
-	return n
-}
-
 // add returns how many of the cuts were new.
 func (p *pool) add(cuts []*cut) int {
 	if p.known == nil {

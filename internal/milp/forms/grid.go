@@ -22,8 +22,9 @@ type grid struct {
 	// exact says that every constant is a multiple of the tick. Rounding all
 	// times of a schedule down to the grid then leaves a schedule.
 	exact bool
-	// relaxed lets each unknown stand for every time up to its next tick, and each
-	// row take the one that suits it. No schedule is lost, but a solution may be none.
+	// relaxed lets each unknown stand for every time up to its next tick: releases
+	// take the first of them and deadlines the last, so windows only grow. No
+	// schedule is lost, but a solution may be none.
 	relaxed bool
 }
 

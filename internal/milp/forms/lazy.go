@@ -1,10 +1,12 @@
 package forms
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"canopy/internal/milp"
 )
@@ -27,6 +29,7 @@ type track struct {
 	pool
 	// effort stands in for the time spent, which would make the turns differ from run to run.
 	effort float64
+	next   float64 // the effort of the coming round, where that is known
 	done   bool
 }
 
@@ -34,7 +37,7 @@ type track struct {
 const headStart = 10
 
 // effort guesses the time of a run, in runs of an empty model.
-func effort(binaries int) float64 { return 1 + math.Pow(float64(binaries)/30, 2) }
+func effort(binaries int) float64 { return 1 + math.Pow(float64(binaries)/50, 2) }
 
 func (p *problem) solveLazily(ctx context.Context, solver *milp.Solver) (outcome, error) {
 	l := &lazy{p: p, solver: solver, outcome: p.newOutcome(), walk: p.newWalk()}
@@ -45,7 +48,7 @@ func (p *problem) solveLazily(ctx context.Context, solver *milp.Solver) (outcome
 		switch {
 		case l.exact.done && l.local.done:
 			return l.outcome, nil
-		case l.local.done || !l.exact.done && l.exact.effort+effort(l.exact.choices()) < l.local.effort:
+		case l.local.done || !l.exact.done && l.exact.effort+l.exact.next < l.local.effort:
 			err = l.exactRound(ctx)
 		case l.best == nil:
 			err = l.repair(ctx)
@@ -72,21 +75,23 @@ func (l *lazy) solve(ctx context.Context, t *track, m *master, share float64, o 
 	return l.solver.Solve(ctx, m.Model, o)
 }
 
-func (l *lazy) exactRound(ctx context.Context) error {
-	build := func(room func(*master, *cut) linear, around *point, open bool) *master {
-		m := l.p.newMaster(around, 1, l.stepped)
-		for _, c := range l.exact.cuts {
+// exactModel holds all cuts of the exact track; with a point, pinned there.
+func (l *lazy) exactModel(pin *point) *master {
+	m := l.p.newMaster(cmp.Or(pin, l.p.newPoint()), 1, l.stepped)
+	for _, c := range l.exact.cuts {
+		if pin == nil {
 			for _, e := range c.extras {
-				if open {
-					m.openStart(e.loop)
-				}
+				m.openStart(e.loop)
 			}
-			m.atLeast(room(m, c), 0)
 		}
-		l.p.minimize(m.Model, m.unit, m.length)
-		return m
+		m.atLeast(m.room(c, pin == nil), 0)
 	}
-	m := build(func(m *master, c *cut) linear { return m.room(c, c.releases, c.dues) }, l.p.newPoint(), true)
+	l.p.minimize(m.Model, m.unit, m.length)
+	return m
+}
+
+func (l *lazy) exactRound(ctx context.Context) error {
+	m := l.exactModel(nil)
 	share := 0.25
 	if l.local.done {
 		share = 1
@@ -96,7 +101,7 @@ func (l *lazy) exactRound(ctx context.Context) error {
 		return err
 	}
 	if s.Status == milp.Infeasible {
-		l.refute(fmt.Sprintf("no windows and starts keep %s that every schedule must keep", l.p.describe(l.exact.cuts)))
+		l.refute("no windows and starts keep " + l.p.describe(l.exact.cuts))
 		return nil
 	}
 	l.bound = max(l.bound, s.Bound*float64(m.unit))
@@ -111,7 +116,7 @@ func (l *lazy) exactRound(ctx context.Context) error {
 	cuts := simplest(l.p.separate(ctx, x))
 	if len(cuts) > 0 && l.exact.add(cuts) == 0 {
 		// Big M times the solver's tolerance let it break a cut. Without binaries it cannot.
-		m = build(func(m *master, c *cut) linear { return m.pinned(c, x) }, x, false)
+		m = l.exactModel(x)
 		if s, err = l.solve(ctx, &l.exact, m, share, milp.Options{}); s.Values != nil {
 			x = m.point(s.Values)
 			cuts = simplest(l.p.separate(ctx, x))
@@ -122,6 +127,7 @@ func (l *lazy) exactRound(ctx context.Context) error {
 	}
 	if len(cuts) > 0 {
 		l.bottleneck(cuts, x)
+		l.exact.next = effort(l.exactModel(nil).Size().Integers)
 		return err
 	}
 	// Only the grid of the key can still be in the way.
@@ -130,7 +136,7 @@ func (l *lazy) exactRound(ctx context.Context) error {
 	}
 	passes := l.offer(ctx, l.p, x)
 	if s.Status == milp.Optimal && (passes || l.stepped) {
-		l.exact.done = true
+		l.exact.done, l.reason = true, tooFine // the reason counts only if it does not pass
 	}
 	l.stepped = l.stepped || !passes
 	return err
@@ -170,20 +176,11 @@ func (p *problem) describe(cuts []*cut) string {
 			seen[c.resource], resources = true, append(resources, p.resources[c.resource].Label())
 		}
 	}
-	switch len(resources) {
-	case 0:
-		return "the precedence"
-	case 1, 2, 3:
-	default:
+	if len(resources) > 3 {
 		resources = append(resources[:2], fmt.Sprintf("%d more", len(resources)-2))
 	}
-	list := resources[0]
-	for i, r := range resources[1:] {
-		if i == len(resources)-2 {
-			list += " and " + r
-		} else {
-			list += ", " + r
-		}
+	if len(cuts) == 0 {
+		return "precedence with the frames' deadlines on the grid of the identifiers"
 	}
-	return fmt.Sprintf("the precedence and the %d demand cuts on %s", len(cuts), list)
+	return fmt.Sprintf("both precedence and the %d cuts that the demand test asks for (%s)", len(cuts), strings.Join(resources, ", "))
 }

@@ -56,14 +56,6 @@ func (m *master) open(cuts []*cut) map[*cut]bool {
 	return open
 }
 
-// localRoom is a cut's room in a local model.
-func (m *master) localRoom(c *cut, open bool) linear {
-	if open {
-		return m.room(c, c.releases, c.dues)
-	}
-	return m.pinned(c, m.around)
-}
-
 // repair moves to the nearest point with the least overload. A cut weighs the
 // more, the more often it was broken, so that the walk leaves a local minimum.
 func (l *lazy) repair(ctx context.Context) error {
@@ -88,7 +80,7 @@ func (l *lazy) repair(ctx context.Context) error {
 		least, _ := l.p.length(c.span(x))
 		over := m.duration(0, 2*max(most-least, 0)+most+m.lattice*time.Duration(3+len(c.extras)))
 		m.cost(float64(l.broken[c]), over)
-		m.atLeast(m.localRoom(c, open[c]).plus(1, over), 0)
+		m.atLeast(m.room(c, open[c]).plus(1, over), 0)
 	}
 	for v := 1; v < len(x.times); v++ {
 		low, high := l.p.bounds(instant{v: v})
@@ -121,7 +113,7 @@ func (l *lazy) improve(ctx context.Context) error {
 		open = m.open(l.tightCuts(l.focus % len(l.p.loops)))
 	}
 	for _, c := range l.local.cuts {
-		m.atLeast(m.localRoom(c, open[c]), 0)
+		m.atLeast(m.room(c, open[c]), 0)
 	}
 	l.p.minimize(m.Model, m.unit, m.length)
 	s, err := l.solve(ctx, &l.local, m, localShare, milp.Options{})

@@ -1,6 +1,7 @@
 package forms
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -17,10 +18,11 @@ type master struct {
 	p    *problem
 	unit time.Duration // what the solver sees as 1
 	// lattice is 1, or rounds every row inwards so that the vertex is a multiple of it.
-	lattice time.Duration
-	times   []linear     // by variable, in nanoseconds
-	starts  [][]milp.Var // by loop, one binary for each start, made on first use
-	// around holds the starts that no cut leaves open.
+	lattice  time.Duration
+	times    []linear          // by variable, in nanoseconds
+	starts   [][]milp.Var      // by loop, one binary for each start, made on first use
+	extremes map[string]linear // by shape
+	// around gives the starts that are not open, and pins the cuts that are not.
 	around *point
 }
 
@@ -28,7 +30,7 @@ type master struct {
 // lie on the grid of the key are integer variables; without, that is relaxed.
 func (p *problem) newMaster(around *point, lattice time.Duration, stepped bool) *master {
 	m := &master{
-		Model: &milp.Model{}, p: p, unit: 1, lattice: lattice, around: around,
+		Model: &milp.Model{}, p: p, unit: 1, lattice: lattice, around: around, extremes: map[string]linear{},
 		times: make([]linear, len(p.variables)), starts: make([][]milp.Var, len(p.loops)),
 	}
 	for i := range p.loops {
@@ -75,7 +77,7 @@ func (m *master) cost(weight float64, l linear) {
 	m.Minimize(linear{}.plus(weight/float64(m.unit), l).terms...)
 }
 
-// openStart lets the solver choose a loop's start. It must come before the cuts.
+// openStart lets the solver choose a loop's start. It must come before the cuts that it bears on.
 func (m *master) openStart(loop int) {
 	if m.starts[loop] != nil || m.p.loops[loop].starts == 1 {
 		return
@@ -93,8 +95,14 @@ func (m *master) oneOf(n int) []milp.Var {
 	return choice
 }
 
-// room returns by how much a cut's jobs fit between one of the releases and one of the dues.
-func (m *master) room(c *cut, releases, dues []instant) linear {
+// room returns by how much a cut's jobs fit. Unless it is open, the cut is pinned
+// to the first release and the last deadline of the point that the model is around.
+func (m *master) room(c *cut, open bool) linear {
+	releases, dues := c.releases, c.dues
+	if !open {
+		span := c.span(m.around)
+		releases, dues = []instant{span.from}, []instant{span.to}
+	}
 	room := m.extreme(dues, +1).plus(1, m.extreme(releases, -1))
 	room.constant -= float64(c.work)
 	for _, e := range c.extras {
@@ -102,16 +110,10 @@ func (m *master) room(c *cut, releases, dues []instant) linear {
 			room.constant -= float64(e.work[m.around.starts[e.loop]])
 		}
 		for start, v := range m.starts[e.loop] {
-			room = room.plus(-float64(ceilTo(e.work[start], m.lattice)), single(v))
+			room.add(-float64(ceilTo(e.work[start], m.lattice)), single(v))
 		}
 	}
 	return room
-}
-
-// pinned is room, with the first release and the last deadline as they are at a point.
-func (m *master) pinned(c *cut, x *point) linear {
-	span := c.span(x)
-	return m.room(c, []instant{span.from}, []instant{span.to})
 }
 
 // extreme returns an expression that is at most the largest of sign times the instants.
@@ -119,6 +121,29 @@ func (m *master) extreme(instants []instant, sign time.Duration) linear {
 	if len(instants) == 1 {
 		return linear{}.plus(float64(sign), m.time(instants[0]))
 	}
+	// Many cuts ask the same question, at other times. They share its binaries.
+	key, shift := shape(instants, sign, m.lattice)
+	largest, ok := m.extremes[key]
+	if !ok {
+		largest = m.newExtreme(instants, sign)
+		largest.constant -= float64(sign * shift)
+		m.extremes[key] = largest
+	}
+	largest.constant += float64(sign * shift)
+	return largest
+}
+
+// shape names a set of instants, up to a shift that is a multiple of the lattice.
+func shape(instants []instant, sign, lattice time.Duration) (key string, shift time.Duration) {
+	sorted := slices.SortedFunc(slices.Values(instants), func(a, b instant) int { return a.v - b.v })
+	shift = floorTo(sorted[0].at, lattice)
+	for i := range sorted {
+		sorted[i].at -= shift
+	}
+	return fmt.Sprint(sign, sorted), shift
+}
+
+func (m *master) newExtreme(instants []instant, sign time.Duration) linear {
 	lows, highs := make([]time.Duration, len(instants)), make([]time.Duration, len(instants))
 	for i, t := range instants {
 		low, high := m.p.bounds(t)

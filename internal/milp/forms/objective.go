@@ -2,6 +2,7 @@ package forms
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"canopy/internal/milp"
@@ -120,11 +121,17 @@ type linear struct {
 
 // plus returns l + factor·m.
 func (l linear) plus(factor float64, m linear) linear {
-	terms := l.terms[:len(l.terms):len(l.terms)]
+	l.terms = slices.Clip(l.terms)
+	l.add(factor, m)
+	return l
+}
+
+// add is plus in place, for a sum whose terms nothing else holds.
+func (l *linear) add(factor float64, m linear) {
 	for _, t := range m.terms {
-		terms = append(terms, milp.Term{Coef: factor * t.Coef, Var: t.Var})
+		l.terms = append(l.terms, milp.Term{Coef: factor * t.Coef, Var: t.Var})
 	}
-	return linear{terms, l.constant + factor*m.constant}
+	l.constant += factor * m.constant
 }
 
 func single(v milp.Var) linear { return linear{terms: []milp.Term{{Coef: 1, Var: v}}} }

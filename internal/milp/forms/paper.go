@@ -64,12 +64,19 @@ func (p *problem) newPaper(ctx context.Context, g grid) (*paper, error) {
 		}
 		for _, w := range l.rules {
 			if w.from.v != origin && w.to.v != origin && w.from.v != w.to.v { // the bounds hold the others
-				row, _, _ := m.whole(comparison{plus: m.times[w.to.v], minus: m.times[w.from.v], constant: w.to.at - w.from.at + g.blur(p, w.to.v)})
+				row, _, _ := m.whole(comparison{plus: m.times[w.to.v], minus: m.times[w.from.v], constant: m.latest(w.to).at - w.from.at})
 				m.Require(milp.AtLeast, -row.constant, row.terms...)
 			}
 		}
 	}
-	p.minimize(m.Model, objectiveUnit, func(w window) linear { return m.length(w, -g.blur(p, w.from.v)) })
+	if !g.relaxed || !p.blended {
+		p.minimize(m.Model, objectiveUnit, func(w window) linear {
+			if w.from.v != w.to.v {
+				w.from = m.latest(w.from)
+			}
+			return m.length(w)
+		})
+	}
 	for i := range p.resources {
 		if err := m.addResource(ctx, p.newLayout(&p.resources[i])); err != nil {
 			return nil, err
@@ -78,13 +85,15 @@ func (p *problem) newPaper(ctx context.Context, g grid) (*paper, error) {
 	return m, nil
 }
 
-// length returns a window's length in nanoseconds, plus blur if its ends are apart.
-func (m *paper) length(w window, blur time.Duration) linear {
+// latest moves an instant to the end of its tick, if the grid is relaxed.
+func (m *paper) latest(t instant) instant { return t.plus(m.blur(m.p, t.v)) }
+
+// length returns a window's length in nanoseconds.
+func (m *paper) length(w window) linear {
 	l := linear{constant: float64(w.to.at - w.from.at)}
 	if w.from.v == w.to.v {
 		return l
 	}
-	l.constant += float64(blur)
 	if to := m.times[w.to.v]; to.unit > 0 {
 		l = l.plus(float64(to.unit), single(to.v))
 	}
@@ -111,12 +120,11 @@ func (m *paper) whole(c comparison) (side linear, least, most float64) {
 }
 
 // ordered returns 1 if a window, with sign times a loop's start added to its
-// length, is surely not negative, and else 0.
+// length, is not negative, and else 0.
 func (m *paper) ordered(w window, moved int, sign int64) linear {
 	c := comparison{constant: w.to.at - w.from.at}
 	if w.from.v != w.to.v {
 		c.plus, c.minus = m.times[w.to.v], m.times[w.from.v]
-		c.constant -= m.blur(m.p, w.from.v)
 	}
 	if moved != workload.None {
 		c.start, c.sign = m.starts[moved], sign
@@ -193,14 +201,15 @@ func (m *paper) addInterval(l *layout, in window) {
 	}
 
 	// length − demand + M·(1 − e) ≥ 0, where e says that the interval runs forwards.
-	row := m.length(in, m.blur(m.p, in.to.v))
+	widened := window{in.from, m.latest(in.to)}
+	row := m.length(widened)
 	if shortest < 0 {
 		bigM := float64(m.tick - shortest)
-		row = row.plus(-bigM, m.ordered(in, workload.None, 0))
+		row = row.plus(-bigM, m.ordered(widened, workload.None, 0))
 		row.constant += bigM
 	}
 	for i := range l.series {
-		row = row.plus(-float64(l.series[i].cost), m.count(&l.series[i], in))
+		row.add(-float64(l.series[i].cost), m.count(&l.series[i], in))
 	}
 	if key := row.key(); !m.demands[key] {
 		m.demands[key] = true
@@ -217,10 +226,10 @@ func (m *paper) count(s *series, in window) linear {
 	}
 	n := linear{constant: float64((jobs.lastSure-jobs.firstSure)/s.period + 1)}
 	for k := jobs.first; k < jobs.firstSure; k += s.period {
-		n = n.plus(1, m.ordered(window{in.from, s.from.plus(k)}, s.moved, +1))
+		n.add(1, m.ordered(window{in.from, s.from.plus(k)}, s.moved, +1))
 	}
 	for k := jobs.last; k > jobs.lastSure; k -= s.period {
-		n = n.plus(1, m.ordered(window{s.to.plus(k), in.to}, s.moved, -1))
+		n.add(1, m.ordered(window{m.latest(s.to.plus(k)), m.latest(in.to)}, s.moved, -1))
 	}
 	most := n.constant + float64(len(n.terms))
 	switch {
@@ -259,55 +268,4 @@ func (m *paper) point(values []float64) *point {
 		}
 	}
 	return x
-}
-
-// solvePaper solves the problem on the grid, and then its relaxation if that can add a proof.
-func (p *problem) solvePaper(ctx context.Context, solver *milp.Solver) (outcome, error) {
-	o, g := p.newOutcome(), p.newGrid()
-	tick, lossless := units.FormatDuration(g.tick), g.lossless(p)
-	var options milp.Options
-	if p.blended {
-		options.Gap = 0.05
-	}
-	solve := func(share float64) (milp.Solution, error) {
-		m, err := p.newPaper(ctx, g)
-		if err != nil {
-			return milp.Solution{Bound: math.Inf(-1)}, nil // out of time
-		}
-		if o.rounds++; !g.relaxed {
-			o.size = m.Size()
-		}
-		limited, cancel := within(ctx, share)
-		defer cancel()
-		s, err := solver.Solve(limited, m.Model, options)
-		// Checking is quick, and must not be cut short: this may be all there is to keep.
-		if s.Values != nil && !o.offer(context.WithoutCancel(ctx), p, m.point(s.Values)) && !g.relaxed {
-			o.reason = tooFine
-		}
-		if g.relaxed || lossless {
-			o.bound = max(o.bound, s.Bound*float64(objectiveUnit))
-		}
-		return s, err
-	}
-
-	o.reason = "the solver found no solution of the paper's form in time"
-	share := 1.0
-	if len(p.objective) > 0 && !lossless && !p.blended {
-		share = 0.7 // the rest is for the bound
-	}
-	s, err := solve(share)
-	if err != nil || o.settled() || o.best != nil && (lossless || p.blended) {
-		return o, err
-	}
-	if s.Status != milp.Infeasible || !g.exact {
-		if s.Status == milp.Infeasible {
-			o.reason = fmt.Sprintf("no schedule lies on the paper form's grid of %s, but one may lie between the ticks; the lazy form has no grid", tick)
-		}
-		g.relaxed = true
-		s, err = solve(1)
-	}
-	if s.Status == milp.Infeasible {
-		o.refute(fmt.Sprintf("the paper's form has no solution, on its grid of %s or between the ticks", tick))
-	}
-	return o, err
 }
