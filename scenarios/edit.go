@@ -17,7 +17,11 @@ import (
 func (d *Document) Completed(s *Scenario) ([]byte, error) {
 	want := s.tree()
 	if d.file != nil {
-		text := d.file.Rewrite(yamltree.Patch(d.root, d.Scenario.tree(), want))
+		original, err := d.read(d.root) // d.Scenario may have been changed in place
+		if err != nil {
+			return nil, err
+		}
+		text := d.file.Rewrite(yamltree.Patch(d.root, original.Scenario.tree(), want))
 		if back, err := Parse(d.Name, text); err == nil && yamltree.Equal(back.Scenario.tree(), want) {
 			return text, nil
 		}

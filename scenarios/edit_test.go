@@ -104,6 +104,12 @@ func TestCompletedKeepsEveryComment(t *testing.T) {
 	}
 }
 
+func TestCompletedSeesChangesMadeInPlace(t *testing.T) {
+	doc := mustParse(t, small)
+	doc.Scenario.Loops[0].Auth.Start = Some(1)
+	expectEqual(t, mustComplete(t, doc, doc.Scenario), edited(t, "block: 3", "block: 3, start: 1"))
+}
+
 func TestCompletedJSONIsJSON(t *testing.T) {
 	source, _ := json.MarshalIndent(asEditor(t, edited(t, "500k", "500k, arbitration: fixed-priority", "{every: 5, block: 3}", "auto")), "", "  ")
 	doc := mustParse(t, string(source))

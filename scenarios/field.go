@@ -80,11 +80,11 @@ func (f *field) is(kind yamltree.Kind, want string) bool {
 	if !f.given() || f.bad {
 		return false
 	}
-	switch {
-	case f.node.Kind == kind:
-	case f.node.Kind == yamltree.Scalar:
+	switch f.node.Kind {
+	case kind:
+	case yamltree.Scalar:
 		f.fail("%s does not fit here; write %s", quote(f.node.Text), want)
-	case f.node.Kind == yamltree.List:
+	case yamltree.List:
 		f.fail("a list does not fit here; write %s", want)
 	default:
 		f.fail("keys and values do not fit here; write %s", want)

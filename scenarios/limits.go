@@ -20,12 +20,7 @@ const (
 	maxNumber     = 1e100     // the product of three is still finite
 	maxDeviation  = 1e50      // its square is a number
 
-	maxStandardID = 1<<11 - 1
-	maxExtendedID = 1<<29 - 1
-	classicBytes  = 8
-	fdBytes       = 64
-	readingBytes  = 8 // a float64
-	macBytes      = 8
+	readingBytes = 8 // a float64
 
 	classicBitrate = 1_000_000 // the fastest that CAN arbitrates
 	slowBitrate    = 1000      // below this, a prefix is probably missing

@@ -22,7 +22,7 @@ var mistakes = []struct{ old, new, want string }{
 	{"500k}", "500k, arbitration: fixed-priority}\nopportunistic: {}", "3:1: opportunistic: opportunistic MACs need the bands of edf"},
 	{"500k", "500k, errors: {bursts: [{duration: 2s, period: 1s}]}", "2:63: bus.errors.bursts.0.period: period 1s is shorter than the burst"},
 	{"ecus:", "ecu:", `3:1: ecu: unknown key "ecu"; did you mean "ecus"?`},
-	{"- name: cruise", "- nmae: cruise", `7:5: ecus.1.nmae: unknown key "nmae"; did you mean "name"?`},
+	{"- name: cruise", "- naame: cruise", `7:5: ecus.1.naame: unknown key "naame"; did you mean "name"?`},
 	{"- name: cruise", "- cruise", `7:5: ecus.1: "cruise" does not fit here; write keys and values`},
 	{"- name: cruise", "- name: cruise\n  - name: radar", `8:11: ecus.radar.name: duplicate ECU name "radar", first at line 4`},
 	{"    tasks:", "\ttasks:", "5:1: a tab indents this line"},
@@ -136,6 +136,16 @@ func manyMessages(n int, timing string) string {
 	return text.String()
 }
 
+func TestTooManyTasksIsOneProblem(t *testing.T) {
+	s := &Scenario{Duration: ms, ECUs: []ECU{{Name: "e"}}}
+	for i := range maxTasks + 5 {
+		s.ECUs[0].Tasks = append(s.ECUs[0].Tasks, Task{Name: fmt.Sprint("t", i), Period: ms, WCET: 1, Deadline: ms})
+	}
+	if err := s.Validate(); len(problemsOf(err)) != 1 || !strings.HasPrefix(err.Error(), "ecus.e.tasks.t100000.name: too many tasks") {
+		t.Errorf("got %.500v", err)
+	}
+}
+
 func TestAllMistakesComeAtOnceInFileOrder(t *testing.T) {
 	_, err := Parse("s.yaml", []byte(edited(t, "start: 5s", "start: 5", "[[1, 0]]", "[[0, 1]]", "block: 3", "block: 6", "0x20", "0x10", "2ms", "0", "500k", "fast")))
 	var lines []int
@@ -155,6 +165,7 @@ func TestAFloodOfMistakesIsCutShort(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
 		edited(t, "500k", "1.5M"):                              "2:16: bus.bitrate: 1.5 Mbit/s is above the 1 Mbit/s",
+		edited(t, "10ms", "10m"):                               "6:30: ecus.radar.tasks.diag.period: 10m is read as minutes; write 10ms for milliseconds, or 10min",
 		edited(t, "500k", "500"):                               "2:16: bus.bitrate: 500 bit/s is very slow; for kbit/s write 500k",
 		edited(t, "2ms", "2ms, priority: 1"):                   "4:5: ecus.radar.scheduler: the default is edf",
 		edited(t, "min_gap: 10ms", "deadline: 10ms"):           "10:18: messages.door.deadline: ignored",

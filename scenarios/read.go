@@ -28,6 +28,7 @@ type reader struct {
 	tasks, frames *names // as results name them
 	ids           map[identifier]*field
 	fixedPriority bool
+	taskCount     int
 	streams       int
 	rate          float64 // jobs and frames a second
 }
@@ -139,10 +140,10 @@ func (r *reader) ecu(f *field) ECU {
 }
 
 func (r *reader) addTask(f *field, name string, period time.Duration) {
-	if len(r.tasks.inOrder) == maxTasks {
-		defer f.fail("too many tasks; the limit is %d, those of loops included", maxTasks)
-	}
 	r.tasks.add(f, name)
+	if r.taskCount++; r.taskCount == maxTasks+1 {
+		f.fail("too many tasks; the limit is %d, those of loops included", maxTasks)
+	}
 	r.addEvents(period)
 }
 
@@ -156,7 +157,10 @@ func (r *reader) addEvents(period time.Duration) {
 
 func readCosts(task *field) (wcet, bcet time.Duration) {
 	best := task.get("bcet")
-	wcet, bcet = task.need("wcet", "50us").span(0), best.span(0)
+	wcet, bcet = task.need("wcet", "50us").span(0), best.instant()
+	if best.given() {
+		bcet = max(bcet, time.Nanosecond) // in a Task, 0 means no best case
+	}
 	if wcet > 0 && bcet > wcet {
 		best.fail("bcet %s is above wcet %s; lower it", units.FormatDuration(bcet), units.FormatDuration(wcet))
 	}

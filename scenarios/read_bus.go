@@ -83,14 +83,19 @@ func messageTiming(f *field, m *Message) {
 	if period.given() && minGap.given() {
 		minGap.atKey().fail("a message is periodic or sporadic, not both; remove period or min_gap")
 	}
-	if period.meant() {
-		m.Offset, m.Deadline, m.Jitter = f.get("offset").instant(), f.get("deadline").span(m.Period), jitter(f, m.Period)
-	} else {
-		for _, key := range []string{"offset", "deadline", "jitter"} {
-			if unused := f.get(key); unused.given() {
-				unused.instant()
-				unused.atKey().warn("ignored, as the message has no period; give it one, or remove %s", key)
-			}
+	offset, deadline := f.get("offset"), f.get("deadline")
+	m.Offset, m.Deadline, m.Jitter = offset.instant(), deadline.span(m.Period), jitter(f, m.Period)
+	ignore := func(f *field, value *time.Duration) {
+		if *value > 0 {
+			f.atKey().warn("ignored, as the message has no period; give it one, or remove %s", f.key)
+		}
+		*value = 0
+	}
+	if !period.meant() {
+		ignore(deadline, &m.Deadline)
+		ignore(f.get("jitter"), &m.Jitter)
+		if !minGap.meant() {
+			ignore(offset, &m.Offset)
 		}
 	}
 	m.MeanGap = meanGap.span(defaultMeanGap(m.MinGap))
@@ -109,7 +114,7 @@ func payload(f, fd *field) (int, []byte) {
 	if !data.meant() {
 		length = f.need("length", "8")
 	}
-	n := length.count(len(bytes), 0, fdBytes)
+	n := length.count(len(bytes), 0, can.MaxFDData)
 	switch {
 	case !length.given():
 		checkLength(data, fd, n)
@@ -122,10 +127,10 @@ func payload(f, fd *field) (int, []byte) {
 }
 
 func checkLength(f, fd *field, n int) {
-	if n > fdBytes {
-		f.fail("%d bytes do not fit a frame; CAN FD holds at most %d", n, fdBytes)
-	} else if n > classicBytes && !fd.boolean() && good(fd) {
-		f.fail("%d bytes do not fit a classic frame, which holds %d; shorten it, or add fd: true", n, classicBytes)
+	if n > can.MaxFDData {
+		f.fail("%d bytes do not fit a frame; CAN FD holds at most %d", n, can.MaxFDData)
+	} else if n > can.MaxClassicData && !fd.boolean() && good(fd) {
+		f.fail("%d bytes do not fit a classic frame, which holds %d; shorten it, or add fd: true", n, can.MaxClassicData)
 	}
 }
 
@@ -145,10 +150,10 @@ type identifier struct {
 
 // identifier reads an identifier. Two frames that are sent may not share one.
 func (r *reader) identifier(f, extended *field, sent bool) Optional[can.ID] {
-	key := identifier{can.ID(f.whole(0, 0, maxExtendedID)), extended.boolean()}
+	key := identifier{can.ID(f.whole(0, 0, uint64(can.MaxExtendedID))), extended.boolean()}
 	switch first := r.ids[key]; {
 	case !f.given() || !good(f, extended):
-	case key.id > maxStandardID && !key.extended:
+	case key.id > can.MaxStandardID && !key.extended:
 		f.fail("0x%X does not fit 11 bits; use at most 0x7FF, or add extended: true", uint32(key.id))
 	case !sent:
 	case first != nil:

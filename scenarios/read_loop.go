@@ -3,6 +3,8 @@ package scenarios
 import (
 	"time"
 
+	"canopy/can"
+	"canopy/ecu/auth"
 	"canopy/internal/units"
 	"canopy/internal/yamltree"
 )
@@ -14,12 +16,12 @@ var defaultAuto = AutoAuth{MaxEvery: 50, MaxBlock: 3, Bound: BoundStealthy}
 func (r *reader) loop(f *field, loops *names) Loop {
 	f.object("name", "period", "max_latency", "auth", "auto", "sensors", "controller", "weight",
 		"plant", "control", "detector", "limits", "attack", "published")
-	name, latency, auth := f.need("name", "cruise"), f.get("max_latency"), f.get("auth")
+	name, latency, policy := f.need("name", "cruise"), f.get("max_latency"), f.get("auth")
 	l := Loop{Name: loops.declare(name), Period: f.need("period", "20ms").span(0), Weight: f.get("weight").number(1, notNegative)}
 	if l.MaxLatency = latency.span(l.Period); l.Period > 0 && l.MaxLatency > l.Period {
 		latency.fail("max_latency %s is longer than the period %s; shorten it", units.FormatDuration(l.MaxLatency), units.FormatDuration(l.Period))
 	}
-	l.Auth, l.Auto = readAuth(auth, l.Period), readAuto(f.get("auto"))
+	l.Auth, l.Auto = readAuth(policy, l.Period), readAuto(f.get("auto"))
 
 	const sensorExample = "[{name: speed, ecu: wheels, task: {wcet: 50us}}]"
 	list, sensors := f.need("sensors", sensorExample), newNames("sensor")
@@ -37,9 +39,9 @@ func (r *reader) loop(f *field, loops *names) Loop {
 	before := r.mistakes
 	r.physics(f, &l, sensors)
 	if l.Auth != nil && l.Auth.Auto {
-		checkCycle(auth, l.Auto.MaxEvery, l.Period)
+		checkCycle(policy, l.Auto.MaxEvery, l.Period)
 		if l.Limits == nil && r.mistakes == before && good(f.get("limits")) {
-			auth.fail("auto chooses a policy from the limits of a plant, and this loop has none; add limits, or give every and block")
+			policy.fail("auto chooses a policy from the limits of a plant, and this loop has none; add limits, or give every and block")
 		}
 	}
 	return l
@@ -135,7 +137,7 @@ func (r *reader) loopFrame(f *field, l *Loop, hasPlant bool) LoopFrame {
 	f.object("length", "offset", "deadline", "jitter", "id", "mac_id", "extended", "fd")
 	length, extended, fd := f.get("length"), f.get("extended"), f.get("fd")
 	frame := LoopFrame{
-		Window: readWindow(f), Length: length.count(readingBytes, 0, fdBytes), Jitter: jitter(f, l.Period),
+		Window: readWindow(f), Length: length.count(readingBytes, 0, can.MaxFDData), Jitter: jitter(f, l.Period),
 		Extended: extended.boolean(), FD: fd.boolean(),
 	}
 	frame.ID = r.identifier(f.get("id"), extended, true)
@@ -143,8 +145,8 @@ func (r *reader) loopFrame(f *field, l *Loop, hasPlant bool) LoopFrame {
 	switch {
 	case hasPlant && frame.Length < readingBytes:
 		length.fail("a reading takes %d bytes, and this frame has %d; lengthen it", readingBytes, frame.Length)
-	case frame.FD && l.Auth != nil && frame.Length > fdBytes-macBytes:
-		length.fail("%d bytes leave no room for the %d of the MAC; use at most %d", frame.Length, macBytes, fdBytes-macBytes)
+	case frame.FD && l.Auth != nil && frame.Length > can.MaxFDData-auth.TagSize:
+		length.fail("%d bytes leave no room for the %d of the MAC; use at most %d", frame.Length, auth.TagSize, can.MaxFDData-auth.TagSize)
 	default:
 		checkLength(length, fd, frame.Length)
 	}

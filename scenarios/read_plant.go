@@ -104,7 +104,7 @@ func readDetector(f *field) Detector {
 	d := Detector{
 		Kind:       choice(f.get("kind"), DetectorChi2, DetectorWindowed, DetectorCUSUM, DetectorSPRT),
 		FalseAlarm: falseAlarm.number(defaultDetector.FalseAlarm, probability),
-		Margin:     margin.number(defaultDetector.Margin, probability),
+		Margin:     margin.number(defaultDetector.Margin, interval{0, probability.high, "from 0 to below 1"}),
 		Window:     f.get("window").count(defaultDetector.Window, 1, maxWindow),
 		Shift:      f.get("shift").number(defaultDetector.Shift, interval{plant.MinShift, plant.MaxShift, fmt.Sprintf("from %g to %g", plant.MinShift, plant.MaxShift)}),
 	}

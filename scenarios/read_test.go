@@ -109,6 +109,15 @@ func TestNumbersKeepTheirMeaning(t *testing.T) {
 	expectEqual(t, []any{s.Messages[1].Length, s.Messages[1].ID.Value, s.Seed, s.ECUs[0].Tasks[0].Name}, []any{2, can.ID(10), uint64(1<<64 - 1), "1.50"})
 }
 
+func TestABestCaseOfZeroIsNotTheLackOfOne(t *testing.T) {
+	expectEqual(t, mustParse(t, edited(t, "wcet: 2ms", "wcet: 2ms, bcet: 0")).Scenario.ECUs[0].Tasks[0].BCET, time.Nanosecond)
+}
+
+func TestASporadicMessageKeepsItsOffset(t *testing.T) {
+	doc := mustParse(t, edited(t, "min_gap: 10ms", "min_gap: 10ms, offset: 3ms"))
+	expectEqual(t, []any{doc.Scenario.Messages[1].Offset, len(doc.Warnings)}, []any{3 * ms, 0})
+}
+
 func TestOddScenariosAreRead(t *testing.T) {
 	for name, text := range map[string]string{
 		"overload":            edited(t, "wcet: 2ms", "wcet: 20ms, deadline: 10ms"),

@@ -90,7 +90,11 @@ func (f *field) boolean() bool {
 
 // instant reads a duration that may be zero, as it is by default.
 func (f *field) instant() time.Duration {
-	return scalar(f, "a duration such as 10ms", 0, units.ParseDuration)
+	d := scalar(f, "a duration such as 10ms", 0, units.ParseDuration)
+	if d > 0 && f.key != "duration" && strings.HasSuffix(f.node.Text, "m") {
+		f.warn("%s is read as minutes; write %[1]ss for milliseconds, or %[1]sin to keep it", f.node.Text)
+	}
+	return d
 }
 
 // span reads a duration above zero.

@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"encoding/hex"
-	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -21,9 +20,6 @@ func (s *Scenario) Validate() error {
 
 // Marshal writes a valid scenario as tidy YAML, without the values that are defaults.
 func Marshal(s *Scenario) ([]byte, error) {
-	if s == nil {
-		return nil, errors.New("there is no scenario to write")
-	}
 	root := s.tree()
 	if _, err := (Document{}).read(root); err != nil {
 		return nil, err
