@@ -129,13 +129,18 @@ func (r *Recorder) writeFiles(o *outcome) error {
 	write("tasks.csv", func(w io.Writer) error { return writeStreams(w, o.Tasks) })
 	write("messages.csv", func(w io.Writer) error { return writeStreams(w, o.Messages) })
 	page := &report{outcome: o, command: r.options.Command, yaml: yaml, timeline: r.timeline.Finish(o.First)}
+	svgRoom := reportSVGBytes
 	for _, l := range worst(o.plants(), drawnLoops, loopOutcome.concern) {
 		t := r.loops[l.index]
 		f := t.figure(o, l)
 		var svg bytes.Buffer
 		write(t.stem+".svg", func(w io.Writer) error { return f.Encode(io.MultiWriter(w, &svg), figure.SVG) })
 		write(t.stem+".pdf", func(w io.Writer) error { return f.Encode(w, figure.PDF) })
-		page.drawings = append(page.drawings, drawing{l, t, svg.Bytes()})
+		d := drawing{loopOutcome: l, trajectory: t}
+		if svgRoom -= svg.Len(); svgRoom >= 0 {
+			d.svg = svg.Bytes()
+		}
+		page.drawings = append(page.drawings, d)
 	}
 	write("report.html", page.write)
 	return err

@@ -47,7 +47,7 @@ type report struct {
 type drawing struct {
 	loopOutcome
 	trajectory *trajectory
-	svg        []byte
+	svg        []byte // nil: too large for the report
 }
 
 // reportPage is what the template fills in.
@@ -143,7 +143,7 @@ func (r *report) page(share float64) (*reportPage, error) {
 		data.Loops = append(data.Loops, d.trajectory.chart(d.loopOutcome, r.Duration, reportStates, max(part(reportPoints)/curves, 6)))
 		section := d.section(r.Duration)
 		section.Open = i < openLoops
-		if svgRoom -= len(d.svg); svgRoom >= 0 {
+		if svgRoom -= len(d.svg); svgRoom >= 0 && d.svg != nil {
 			section.Figure = template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(d.svg))
 		}
 		p.Loops = append(p.Loops, section)

@@ -1,6 +1,8 @@
 package results_test
 
 import (
+	"os"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -106,4 +108,29 @@ func TestSummaryRefusesAnotherScenariosResult(t *testing.T) {
 	if err := results.WriteSummary(new(strings.Builder), load(t, "hostile.yaml"), &sim.Result{}); err == nil {
 		t.Error("no error")
 	}
+}
+
+func TestTheManualShowsTheRealSummaryAndNamesEveryField(t *testing.T) {
+	manual := strings.ReplaceAll(string(must(os.ReadFile("../docs/results.md"))), "\r\n", "\n")
+	s := load(t, "starter")
+	summary := summarize(t, s, must(sim.Run(t.Context(), s, sim.Options{})))
+	// The response times depend on the windows that synthesis happens to choose.
+	if settled, _, _ := strings.Cut(summary, "Response times"); !strings.Contains(manual, settled) {
+		t.Errorf("docs/results.md should show:\n%s", summary)
+	}
+	var check func(reflect.Type)
+	check = func(of reflect.Type) {
+		switch of.Kind() {
+		case reflect.Pointer, reflect.Slice, reflect.Map:
+			check(of.Elem())
+		case reflect.Struct:
+			for field := range of.Fields() {
+				if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "-" && !strings.Contains(manual, "`"+name+"`") {
+					t.Errorf("docs/results.md lacks the field %s", name)
+				}
+				check(field.Type)
+			}
+		}
+	}
+	check(reflect.TypeFor[sim.Result]())
 }

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -167,7 +168,7 @@ func responseTable(heading, plural string, streams []sim.StreamResult, most int)
 		ofDeadline := shareCell(used(s)).onlyIf(s.Deadline > 0 && s.Finished > 0)
 		if s.Misses > 0 && s.WorstResponse <= s.Deadline {
 			// Only what finished has a response, and a share under 100% would mislead.
-			ofDeadline = numberCell("unfinished", math.Inf(1)).badIf(true)
+			ofDeadline = numberCell(cmp.Or(when(s.Replaced > 0, "replaced"), "unfinished"), math.Inf(1)).badIf(true)
 		}
 		t.Rows = append(t.Rows, []cell{
 			textCell(s.Name), countCell(s.Released), countCell(s.Finished), countCell(s.Replaced).onlyIf(s.Replaced > 0),

@@ -52,7 +52,9 @@ func (o *outcome) diverged() []loopOutcome {
 }
 
 func (o *outcome) overLimit() []loopOutcome {
-	return o.loopsThat(func(l loopOutcome) bool { return l.DivergedAt == nil && !l.WithinLimits })
+	return o.loopsThat(func(l loopOutcome) bool {
+		return l.DivergedAt == nil && slices.ContainsFunc(l.states, stateOutcome.broken)
+	})
 }
 
 func (o *outcome) limited() []loopOutcome {

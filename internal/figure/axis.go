@@ -114,7 +114,7 @@ func (a *Axis) apply(to *plot.Axis, e extent, length vg.Length, cell vg.Point, h
 			to.Scale = plot.LogScale{}
 			choose = func(count int) []plot.Tick { return logTicks(to.Min, to.Max, count) }
 		}
-		count := min(max(int(length/15), 3), 8)
+		count := min(max(int(length/13), 3), 8)
 		if horizontal {
 			count = min(max(int(length/26), 3), 12)
 		}

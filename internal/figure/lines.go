@@ -109,7 +109,7 @@ func (l VLine) name() string         { return l.Name }
 func (l VLine) measure(x, _ *extent) { x.add(l.X) }
 
 func (l VLine) swatch(c draw.Canvas) {
-	c.StrokeLine2(l.Style.line(), c.Center().X, c.Min.Y-2, c.Center().X, c.Max.Y+2)
+	c.StrokeLine2(l.Style.line(), c.Max.X-3, c.Min.Y-2, c.Max.X-3, c.Max.Y+2)
 }
 
 func (l VLine) draw(s surface) {

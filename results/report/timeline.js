@@ -26,6 +26,7 @@ class Timeline {
     };
     view.actions.start = () => this.showStart();
     if (this.missed) view.actions.miss = () => this.showMiss();
+    document.getElementById('to-miss')?.addEventListener('click', view.actions.miss);
     card.querySelector('.kept').textContent = this.keptText();
     this.trimLegend(card);
     this.layOut();
@@ -147,7 +148,9 @@ class Timeline {
     const { pane, view } = this, x = t => clamp(pane.x(t), -10, pane.width + 10);
     let gapFrom = 0;
     for (const [from, to] of [...windows, [data.duration, data.duration]]) {
-      if (!row.stream) this.drawLoad(ctx, row.lane, Math.max(gapFrom, view.from), Math.min(from, view.to), top, height);
+      const gap = [Math.max(gapFrom, view.from), Math.min(from, view.to)];
+      if (!row.stream) this.drawLoad(ctx, row.lane, ...gap, top, height);
+      else if (x(gap[1]) - x(gap[0]) > 70) write(ctx, 'not kept', x((gap[0] + gap[1]) / 2), top + height / 2, 'center', 'stops');
       gapFrom = to;
       const a = Math.max(from, view.from), b = Math.min(to, view.to), { events, misses } = row.source;
       if (a >= b) continue;
