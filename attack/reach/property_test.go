@@ -112,7 +112,7 @@ func TestAUnitRescalesItsOwnBoundOnly(t *testing.T) {
 		every := l.Every * min(1, rng.IntN(4))
 		want := slices.Concat(both(t, l.System, every, l.Block))
 		for i, got := range slices.Concat(both(t, reachtest.Rescaled(l.System, factors), every, l.Block)) {
-			if got.Status != want[i].Status || math.Abs(got.High/factors[i%n]-want[i].High) > 1e-6*want[i].High {
+			if got.Status != want[i].Status || math.Abs(got.High/factors[i%n]-want[i].High) > 2e-4*want[i].High { // twice the search's tolerance
 				t.Fatalf("bound %d, times %g: got %+v, from %+v", i, factors[i%n], got, want[i])
 			}
 		}
@@ -127,17 +127,4 @@ func TestAStateIsBoundedTheSameAloneAndWithOthers(t *testing.T) {
 			t.Errorf("state %d alone: %+v and %+v; together: %+v", i, stealthy, until, together)
 		}
 	}
-}
-
-func TestBreaksIsNeverWrong(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		l := reachtest.Draw(t)
-		stealthy, until := both(t, l.System, l.Every, l.Block, l.Target)
-		for forever, bound := range map[bool]reach.Interval{true: stealthy[0], false: until[0]} {
-			sys := horizon.System(l.System)
-			if sys.Breaks(l.Every, l.Block, forever, l.Target, bound.High) || !sys.Breaks(l.Every, l.Block, forever, l.Target, bound.Low/1000) {
-				t.Fatalf("forever %v: it disagrees with %+v", forever, bound)
-			}
-		}
-	})
 }

@@ -65,7 +65,7 @@ func dense(sys reach.System, covered []bool, target, state int) float64 {
 }
 
 func TestBoundsMatchTheDenseTwin(t *testing.T) {
-	const before, after = 18, 9 // samples; the plants forget in fewer
+	const before, after = 30, 12 // samples; the plants forget in fewer
 	rapid.Check(t, func(t *rapid.T) {
 		rng := reachtest.Rand(t)
 		n, every := 1+rng.IntN(3), 2+rng.IntN(2)

@@ -39,34 +39,6 @@ func (s *Solver) Peak(state, from, to, tries int, enough float64) (stage int, va
 	return stage, value
 }
 
-// Breaks reports whether a short search finds an attack that takes a state past
-// its limit, under block covered samples in every. True means that the bound is
-// above the limit; false means nothing. With forever set the attack is never
-// caught, and otherwise it ends before a block's MAC is checked. The system must
-// be valid and 1 ≤ block ≤ every.
-func (s System) Breaks(every, block int, forever bool, state int, limit float64) bool {
-	n, m := s.Dims()
-	if s.Alpha == 0 || every == 1 || 2*every > MaxStages(n, m) {
-		return false
-	}
-	open, covered := s.Stage(s.Writable()), s.Stage(nil)
-	stages := append(slices.Repeat([]*Stage{open}, every-block), slices.Repeat([]*Stage{covered}, block)...)
-	from, to := every/2, every/2+1
-	if forever {
-		stages = append(append(stages, stages...), End(s.Settled()))
-	} else {
-		stages = append(stages, slices.Repeat([]*Stage{open}, every-1)...)
-		from, to = len(stages)-1, len(stages)
-	}
-	solver := NewSolver(n)
-	solver.Load(stages)
-	if _, value := solver.Peak(state, from, to, 1, limit); value > limit || !forever {
-		return value > limit
-	}
-	_, value := solver.Peak(state, every, 2*every, 1, limit)
-	return value > limit
-}
-
 // Region returns points on the edge of the region that states x and y of the error
 // can be in, after the given number of attacked samples, counted from sample 0.
 // They go round it anticlockwise, and an attack that is never caught reaches each.
