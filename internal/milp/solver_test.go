@@ -130,13 +130,29 @@ func marketSplit(slack float64) *Model {
 	return m
 }
 
+// stopEarly stops a solver on a model that it cannot finish. On a busy machine
+// it may not have found anything yet, and then gets longer.
+func stopEarly(t *testing.T, s *Solver, after func(time.Duration) (context.Context, context.CancelFunc)) Solution {
+	for wait := 300 * time.Millisecond; ; wait *= 2 {
+		ctx, cancel := after(wait)
+		got, err := s.Solve(ctx, marketSplit(1e4), Options{})
+		cancel()
+		if err == nil && got.Status == Feasible {
+			return got
+		}
+		if err != nil || got.Status != OutOfTime || wait > 15*time.Second {
+			t.Fatalf("got %+v, %v, want a solution", got, err)
+		}
+	}
+}
+
 func TestTheLimitKeepsTheBestSolutionAndTheBound(t *testing.T) {
 	eachSolver(t, func(t *testing.T, s *Solver) {
-		ctx, cancel := context.WithTimeout(t.Context(), 1800*time.Millisecond) // GLPK takes it as a second
-		defer cancel()
-		got, err := s.Solve(ctx, marketSplit(1e4), Options{})
-		if err != nil || got.Status != Feasible || got.Objective < 1 || math.Abs(got.Bound) > 0.01 {
-			t.Errorf("got %+v, %v, want a solution and the bound 0", got, err)
+		got := stopEarly(t, s, func(wait time.Duration) (context.Context, context.CancelFunc) {
+			return context.WithTimeout(t.Context(), time.Second+wait)
+		})
+		if got.Objective < 1 || math.Abs(got.Bound) > 0.01 {
+			t.Errorf("got %+v, want the bound 0", got)
 		}
 	})
 }
@@ -155,12 +171,11 @@ func TestOutOfTimeIsNotInfeasible(t *testing.T) {
 }
 
 func TestInterruptingCBCKeepsItsBestSolution(t *testing.T) {
-	s := &Solver{cbc, testenv.Program(t, "cbc")}
-	ctx, cancel := context.WithCancel(t.Context())
-	time.AfterFunc(time.Second, cancel)
-	if got, err := s.Solve(ctx, marketSplit(1e4), Options{}); err != nil || got.Status != Feasible {
-		t.Errorf("got %+v, %v, want a solution", got, err)
-	}
+	stopEarly(t, &Solver{cbc, testenv.Program(t, "cbc")}, func(wait time.Duration) (context.Context, context.CancelFunc) {
+		ctx, cancel := context.WithCancel(t.Context())
+		time.AfterFunc(wait, cancel)
+		return ctx, cancel
+	})
 }
 
 // script stands a shell script in for a solver.

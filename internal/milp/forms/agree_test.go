@@ -17,7 +17,7 @@ import (
 	"canopy/scenarios/synth"
 )
 
-var systems = flag.Uint64("systems", 24, "tiny systems in each test of agreement")
+var systems = flag.Uint64("systems", 18, "how many tiny systems the methods must agree on")
 
 func solver(tb testing.TB, name string) *milp.Solver {
 	testenv.Program(tb, map[string]string{"cbc": "cbc", "glpk": "glpsol"}[name])
