@@ -1,6 +1,7 @@
 package attack_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -31,4 +32,19 @@ func TestSimpleAttackersChangeTheRightReadings(t *testing.T) {
 			t.Errorf("%s changed the readings by %v, want %v", name, got, c.want)
 		}
 	}
+}
+
+// From sample 2 on, the second sensor's readings arrive two samples old.
+func ExampleNewReplay() {
+	attacker := attack.NewReplay(2, []int{1}, 2, math.MaxInt)
+	for k := range 4 {
+		readings := []float64{float64(k), float64(k)}
+		attacker.Tamper(k, readings)
+		fmt.Println(readings)
+	}
+	// Output:
+	// [0 0]
+	// [1 1]
+	// [2 0]
+	// [3 1]
 }
