@@ -135,6 +135,9 @@ func (s *store) fill(ctx context.Context, maker *maker, o Options) error {
 		return s.add(row)
 	}}
 	workers := min(cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0)), len(s.spans)-s.done)
+	// A run keeps so little that the collector would stop every worker several times
+	// in each. This unused block makes it wait longer, without changing a global setting.
+	defer runtime.KeepAlive(make([]byte, min(workers, runtime.GOMAXPROCS(0))*8<<20))
 	return p.work(ctx, workers, s.batches())
 }
 
