@@ -20,17 +20,17 @@ fails, and 3 if it cannot tell. Use synth to complete a scenario first.
 
 Example:
    canopy synth case-study -o complete.yaml && canopy check complete.yaml`,
-		Flags:  append([]cli.Flag{jsonFlag()}, dbcFlags()...),
+		Flags:  append([]cli.Flag{jsonFlag(), setFlag()}, dbcFlags()...),
 		Action: runCheck,
 	}
 }
 
 func runCheck(c *cli.Context) error {
-	doc, err := loadScenario(c)
+	doc, s, err := loadWithSettings(c)
 	if err != nil {
 		return err
 	}
-	report, err := demand.Check(c.Context, doc.Scenario)
+	report, err := demand.Check(c.Context, s)
 	switch {
 	case errors.Is(err, demand.ErrIncomplete):
 		return fmt.Errorf("%s: %w\ncomplete it first: canopy synth %s -o complete.yaml", doc.Name, err, c.Args().First())

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -35,4 +36,37 @@ func loadScenario(c *cli.Context) (*scenarios.Document, error) {
 		warn(c, w.String())
 	}
 	return doc, nil
+}
+
+func setFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "set", Usage: "change a value, as `PATH=VALUE`: bus.bitrate=750k", KeepSpace: true}
+}
+
+// loadWithSettings returns the document as it is written, and its scenario as --set changes it.
+func loadWithSettings(c *cli.Context) (*scenarios.Document, *scenarios.Scenario, error) {
+	var settings []scenarios.Setting
+	for _, text := range c.StringSlice("set") {
+		path, value, ok := strings.Cut(text, "=")
+		if !ok {
+			return nil, nil, fmt.Errorf("--set %q has no value; write PATH=VALUE, such as bus.bitrate=750k", text)
+		}
+		settings = append(settings, scenarios.Setting{Path: path, Value: value})
+	}
+	doc, err := loadScenario(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(settings) == 0 {
+		return doc, doc.Scenario, nil
+	}
+	changed, err := doc.WithAll(settings...)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, w := range changed.Warnings {
+		if !slices.Contains(doc.Warnings, w) {
+			warn(c, w.String())
+		}
+	}
+	return doc, changed.Scenario, nil
 }

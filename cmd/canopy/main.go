@@ -56,25 +56,15 @@ func newApp() *cli.App {
 		Usage: "simulate a vehicle's ECUs, CAN bus and control loops under attack",
 		Commands: []*cli.Command{
 			runCommand(),
-
 			checkCommand(),
-
 			synthCommand(),
-
 			qocCommand(),
-
 			figuresCommand(),
-
 			generateCommand(),
-
 			importCommand(),
-
 			frameCommand(),
-
 			sweepCommand(),
-
 			scenariosCommand(),
-
 			completionCommand(),
 		},
 		Description: "Exit codes: 0 done; 1 a negative verdict; 2 bad input or usage; 3 undecided or interrupted.\n\n" +

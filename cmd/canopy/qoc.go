@@ -26,6 +26,7 @@ Example:
    canopy qoc case-study --every 1-15 --block 1-5 --out curves`,
 		Flags: []cli.Flag{
 			jsonFlag(),
+			setFlag(),
 			&cli.StringFlag{Name: "method", Value: string(qoc.Certified), Usage: "`METHOD`: certified for proven bounds, or published for the paper's curves"},
 			&cli.StringFlag{Name: "every", Usage: "periods from one MAC to the next: a number or a range `A-B`", DefaultText: "the loop's own"},
 			&cli.StringFlag{Name: "block", Usage: "samples under one MAC: a number or a range `A-B`", DefaultText: "the loop's own, or 1"},
@@ -44,11 +45,11 @@ func showQoC(c *cli.Context) (err error) {
 	if options.Block, err = qoc.ParseRange(c.String("block")); err != nil {
 		return fmt.Errorf("--block: %w", err)
 	}
-	doc, err := loadScenario(c)
+	_, s, err := loadWithSettings(c)
 	if err != nil {
 		return err
 	}
-	report, err := analyzeQoC(c, doc.Scenario, options)
+	report, err := analyzeQoC(c, s, options)
 	if err != nil {
 		return err
 	}
@@ -65,7 +66,7 @@ func showQoC(c *cli.Context) (err error) {
 		return err
 	}
 	options.Curve = true // what was printed is cached
-	if report, err = analyzeQoC(c, doc.Scenario, options); err != nil {
+	if report, err = analyzeQoC(c, s, options); err != nil {
 		return err
 	}
 	if err := curves.Write(dir, report); err != nil {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -38,7 +37,7 @@ Example:
 			&cli.StringFlag{Name: "auth", Usage: "use the MACs of `MODE` none, periodic or opportunistic", DefaultText: "all that the scenario has"},
 			&cli.StringFlag{Name: "trace", Usage: "also write to --out a `LIST` of candump, asc, vcd and perfetto"},
 			&cli.BoolFlag{Name: "strict", Usage: "exit with 1 after a miss or a broken limit", DisableDefaultText: true},
-			&cli.StringSliceFlag{Name: "set", Usage: "change a value, as `PATH=VALUE`: bus.bitrate=750k", KeepSpace: true},
+			setFlag(),
 			&cli.StringFlag{Name: "platform", Usage: "synthesize for `PLATFORM` free, sync-sensing or sync-network", Value: string(synth.PlatformFree)},
 			&cli.StringFlag{Name: "time-limit", Usage: "give up synthesis after `D`", Value: synth.DefaultTimeLimit.String()},
 			&cli.BoolFlag{Name: "no-bounds", Usage: "skip the error bounds, which are slow for a large plant", DisableDefaultText: true},
@@ -86,25 +85,11 @@ func scenarioToRun(c *cli.Context) (*scenarios.Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc, err := loadScenario(c)
+	_, s, err := loadWithSettings(c)
 	if err != nil {
 		return nil, err
 	}
-	var settings []scenarios.Setting
-	for _, text := range c.StringSlice("set") {
-		path, value, ok := strings.Cut(text, "=")
-		if !ok {
-			return nil, fmt.Errorf("--set %q has no value; write PATH=VALUE, such as bus.bitrate=750k", text)
-		}
-		settings = append(settings, scenarios.Setting{Path: path, Value: value})
-	}
-	if len(settings) > 0 {
-		if doc, err = doc.WithAll(settings...); err != nil {
-			return nil, err
-		}
-	}
-	s, err := doc.Scenario.WithAuth(scenarios.AuthMode(c.String("auth")))
-	if err != nil {
+	if s, err = s.WithAuth(scenarios.AuthMode(c.String("auth"))); err != nil {
 		return nil, fmt.Errorf("--auth: %w", err)
 	}
 	s.Duration = cmp.Or(duration, s.Duration)
@@ -183,15 +168,4 @@ func repeatCommand(c *cli.Context) string {
 		}
 	}
 	return shellquote.Join(words...)
-}
-
-// verdictCode returns the exit code of a synthesis, or nil if it found a schedule.
-func verdictCode(v synth.Verdict) error {
-	switch v {
-	case synth.Infeasible:
-		return exitNegative
-	case synth.Undecided:
-		return exitUndecided
-	}
-	return nil
 }

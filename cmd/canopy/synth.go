@@ -39,6 +39,7 @@ Example:
 			&cli.StringFlag{Name: "form", Usage: "the MILP's `FORM`: lazy (the default) or paper"},
 			&cli.StringFlag{Name: "decompose", Usage: "solve the MILP in two `STAGES`: none (the default), ecus-first or network-first"},
 			&cli.StringFlag{Name: "write-lp", Usage: "write the whole MILP to `FILE` and solve nothing, in place of -o"},
+			setFlag(),
 		}, dbcFlags()...),
 		Action: runSynth,
 	}
@@ -54,7 +55,7 @@ func runSynth(c *cli.Context) error {
 		Solver: synth.Solver(c.String("solver")), Form: synth.Form(c.String("form")),
 		Decompose: synth.Decomposition(c.String("decompose")), TimeLimit: limit, Seed: c.Uint64("seed"),
 	}
-	doc, err := loadScenario(c)
+	doc, s, err := loadWithSettings(c)
 	output, lp := c.String("output"), c.String("write-lp")
 	switch {
 	case err != nil:
@@ -62,7 +63,7 @@ func runSynth(c *cli.Context) error {
 	case (output == "") == (lp == ""):
 		return errors.New("synth needs either -o FILE, for the completed scenario, or --write-lp FILE")
 	case lp != "":
-		return writeLP(c, doc, options, lp)
+		return writeLP(c, s, options, lp)
 	}
 
 	out, summary := c.App.Writer, c.App.ErrWriter
@@ -77,7 +78,7 @@ func runSynth(c *cli.Context) error {
 		out, summary, commit = file, c.App.Writer, file.Commit
 	}
 	stopBar := showTimeLeft(c, cmp.Or(limit, synth.DefaultTimeLimit))
-	result, err := synth.Solve(c.Context, doc.Scenario, options)
+	result, err := synth.Solve(c.Context, s, options)
 	stopBar()
 	if err != nil {
 		return err
@@ -95,7 +96,7 @@ func runSynth(c *cli.Context) error {
 		}
 	}
 	fmt.Fprintln(summary, result)
-	for i, l := range doc.Scenario.Loops {
+	for i, l := range s.Loops {
 		if l.Auth != nil && l.Auth.Auto && result.Scenario != nil {
 			chosen := result.Scenario.Loops[i].Auth
 			fmt.Fprintf(summary, "loop %q: auth auto became every %d, block %d\n", l.Name, chosen.Every, chosen.Block)
@@ -104,7 +105,12 @@ func runSynth(c *cli.Context) error {
 	for _, model := range result.Models {
 		fmt.Fprintln(summary, model)
 	}
-	switch result.Verdict {
+	return verdictCode(result.Verdict)
+}
+
+// verdictCode returns the exit code of a synthesis, or nil if it found a schedule.
+func verdictCode(v synth.Verdict) error {
+	switch v {
 	case synth.Infeasible:
 		return exitNegative
 	case synth.Undecided:
@@ -133,9 +139,9 @@ func showTimeLeft(c *cli.Context, limit time.Duration) (stop func()) {
 	}
 }
 
-func writeLP(c *cli.Context, doc *scenarios.Document, options synth.Options, path string) error {
+func writeLP(c *cli.Context, s *scenarios.Scenario, options synth.Options, path string) error {
 	if path == "-" {
-		model, err := synth.WriteLP(c.Context, c.App.Writer, doc.Scenario, options)
+		model, err := synth.WriteLP(c.Context, c.App.Writer, s, options)
 		if err == nil {
 			fmt.Fprintln(c.App.ErrWriter, model)
 		}
@@ -146,7 +152,7 @@ func writeLP(c *cli.Context, doc *scenarios.Document, options synth.Options, pat
 		return err
 	}
 	defer file.Abort()
-	model, err := synth.WriteLP(c.Context, file, doc.Scenario, options)
+	model, err := synth.WriteLP(c.Context, file, s, options)
 	if err == nil {
 		err = file.Commit()
 	}
