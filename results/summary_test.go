@@ -53,6 +53,9 @@ func TestSummarySaysWhatHappened(t *testing.T) {
 			"First miss: task pendulum/controller, released at 1.015 s and due at 1.02 s.", "pendulum: the plant diverged at 3.",
 			"2,950 commands came late", "unbounded", "3,000 2,950 100 µs 5 ms unfinished !",
 		}},
+		"no bound, and no proof of one": {must(load(t, "case-study").WithAuth(scenarios.AuthNone)), "FAIL: 3 loops went past", []string{
+			"acc gap m 591 unbounded unbounded", "unproven unproven",
+		}},
 		"nothing to do": {must(scenarios.Parse("x", []byte("{bus: {bitrate: 1M}, messages: [{name: m, length: 1}]}"))).Scenario, "PASS: No deadline was missed, but there was none to meet.", nil},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -58,11 +58,14 @@ func responseCell(s sim.StreamResult) cell {
 	return numberCell(exactly(d), float64(s.WorstResponse))
 }
 
-func boundCell(b *float64) cell {
-	if b == nil {
-		return numberCell("unbounded", math.Inf(1))
+func boundCell(b *float64, unproven bool) cell {
+	switch {
+	case b != nil:
+		return valueCell(*b)
+	case unproven:
+		return numberCell("unproven", math.Inf(1))
 	}
-	return valueCell(*b)
+	return numberCell("unbounded", math.Inf(1))
 }
 
 func (c cell) badIf(condition bool) cell {
@@ -107,7 +110,7 @@ func errorTable(loops []loopOutcome, mostLoops, mostStates int) table {
 		for _, s := range worst(l.states, mostStates, stateOutcome.concern) {
 			stealthy, untilDetected, before := emptyCell, emptyCell, emptyCell
 			if s.bound != nil {
-				stealthy, untilDetected = boundCell(s.bound.Stealthy), boundCell(s.bound.UntilDetected)
+				stealthy, untilDetected = boundCell(s.bound.Stealthy, s.bound.Unproven), boundCell(s.bound.UntilDetected, s.bound.Unproven)
 			}
 			if l.Caught != nil {
 				before = valueCell(l.Caught.PeakError[s.name])

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"canopy/attack/reach"
 	"canopy/internal/qoc"
 )
 
@@ -59,7 +60,11 @@ func (s *system) addBounds(ctx context.Context, r *Result) error {
 		}
 		r.Loops[i].Bounds = map[string]Bound{}
 		for j, state := range l.control.spec.Plant.States {
-			r.Loops[i].Bounds[state] = Bound{finite(point.Stealthy[j].High), finite(point.UntilDetected[j].High)}
+			stealthy, untilDetected := point.Stealthy[j], point.UntilDetected[j]
+			r.Loops[i].Bounds[state] = Bound{
+				Stealthy: finite(stealthy.High), UntilDetected: finite(untilDetected.High),
+				Unproven: stealthy.Status == reach.Unproven || untilDetected.Status == reach.Unproven,
+			}
 		}
 	}
 	return nil

@@ -90,10 +90,11 @@ type LoopResult struct {
 }
 
 // Bound holds one state's proven bounds under the loop's periodic policy; nil
-// where no finite bound is proven.
+// where the error is unbounded or, with Unproven, where that is not known.
 type Bound struct {
 	Stealthy      *float64 `json:"stealthy"`
 	UntilDetected *float64 `json:"until_detected"`
+	Unproven      bool     `json:"unproven,omitempty"` // no finite bound was found or ruled out
 }
 
 // Means is how an attack was caught.
