@@ -23,8 +23,11 @@ func (p *planner) opening(from int) *plan {
 	const (
 		noGain    = 1.001
 		nearPeak  = 0.98
-		settledBy = 32   // a run-up shorter than this may not yet show a slow gain
-		effort    = 4000 // stages in all the windows that are solved to find the peak
+		settledBy = 32 // a run-up shorter than this may not yet show a slow gain
+
+		// Stages in all the windows that are solved to find the peak. Least squares can rank
+		// the phases wrongly by a tenth, so short of the longest windows every phase is tried.
+		effort = 100_000
 
 		// Later windows begin by building the error up and end by unwinding it.
 		// These lengths keep that loss to about 2%.

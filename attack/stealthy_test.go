@@ -107,6 +107,22 @@ func TestStealthyReachesTheBoundOnRandomPlants(t *testing.T) {
 	})
 }
 
+// On a finely sampled plant with sparse MACs, the phase that least squares rates best is not the best.
+func TestStealthyFindsTheWorstPhaseOfALongPeriod(t *testing.T) {
+	for seed := range uint64(12) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		l := reachtest.Loop{System: reachtest.Sampled(rng, 3, 1, 0.03, 1.01), Every: 24, Block: 1 + rng.IntN(3), Target: rng.IntN(3)}
+		bounds, err := reach.Stealthy(t.Context(), l.System, l.Every, l.Block, l.Target)
+		if err != nil {
+			t.Fatal(err)
+		}
+		peak := slices.Max(play(t, l, 0, noStop, 3000, auth.Policy{Every: l.Every, Block: l.Block}))
+		if high := bounds[0].High; peak < 0.97*high || peak > high {
+			t.Errorf("seed %d: it reaches %v of %+v", seed, peak, bounds[0])
+		}
+	}
+}
+
 func TestStealthyStaysHiddenUnderAnyPatternAndStop(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		l, rng := reachtest.Draw(t), reachtest.Rand(t)
