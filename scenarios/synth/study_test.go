@@ -39,6 +39,27 @@ func mustRun(tb testing.TB, s *scenarios.Scenario) {
 	}
 }
 
+// roughen adds jitter of 2% of the period, execution times down to half, and sporadic
+// traffic that asks for about half of the bus.
+func roughen(s *scenarios.Scenario) {
+	for _, ecu := range s.ECUs {
+		for i := range ecu.Tasks {
+			t := &ecu.Tasks[i]
+			t.Jitter, t.BCET = t.Period/50, t.WCET/2
+		}
+	}
+	for i := range s.Loops {
+		l := &s.Loops[i]
+		sensor := &l.Sensors[0]
+		sensor.Frame.Jitter = l.Period / 50
+		for _, t := range []*scenarios.LoopTask{&sensor.Task, &l.Controller.Task} {
+			t.Jitter, t.BCET = l.Period/50, t.WCET/2
+		}
+	}
+	frame := 160 * time.Second / time.Duration(s.Bus.Bitrate)
+	s.Messages = append(s.Messages, scenarios.Message{Name: "sporadic", Length: 8, MinGap: frame, MeanGap: 2 * frame})
+}
+
 // tally counts verdicts and times.
 type tally struct {
 	verdicts map[synth.Verdict]int
@@ -72,15 +93,27 @@ func (t *tally) report(b *testing.B) {
 //
 //	go test ./scenarios/synth -run '^$' -bench BenchmarkStudy -benchtime 1x -timeout 0 -systems 5000
 func BenchmarkStudy(b *testing.B) {
-	for _, platform := range allPlatforms {
-		b.Run(string(platform), func(b *testing.B) {
+	for _, study := range []struct {
+		name     string
+		platform synth.Platform
+		rough    bool
+	}{
+		{"free", synth.PlatformFree, false},
+		{"sync-sensing", synth.PlatformSyncSensing, false},
+		{"sync-network", synth.PlatformSyncNetwork, false},
+		{"jitter", synth.PlatformFree, true},
+	} {
+		b.Run(study.name, func(b *testing.B) {
 			var rows [10]tally // each load, then all
 			all := &rows[9]
 			for b.Loop() {
 				for i := range *studySystems {
 					s := generated(b, generate.Options{Seed: uint64(i), Load: float64(i%9+1) / 10})
+					if study.rough {
+						roughen(s)
+					}
 					start := time.Now()
-					result, err := synth.Solve(b.Context(), s, synth.Options{Platform: platform, TimeLimit: time.Second})
+					result, err := synth.Solve(b.Context(), s, synth.Options{Platform: study.platform, TimeLimit: time.Second})
 					took := time.Since(start)
 					if err != nil {
 						b.Fatal(s.Name, err)
@@ -92,7 +125,7 @@ func BenchmarkStudy(b *testing.B) {
 				}
 			}
 			table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
-			fmt.Fprintf(table, "\n%s\tsystems\tsolved\tinfeasible\tundecided\tmedian ms\t99%% ms\tmax ms\t\n", platform)
+			fmt.Fprintf(table, "\n%s\tsystems\tsolved\tinfeasible\tundecided\tmedian ms\t99%% ms\tmax ms\t\n", study.name)
 			for i := range rows {
 				name, row := fmt.Sprintf("load 0.%d", i+1), &rows[i]
 				if row == all {
