@@ -55,6 +55,8 @@ type Point struct {
 	TaskShare     *float64        `json:"task_share"`     // response ÷ bound
 	FrameShare    *float64        `json:"frame_share"`
 	Loops         []Loop          `json:"loops"`
+	// IndependentHigh is, with no miss seen, the upper limit of MissRate if jobs missed independently.
+	IndependentHigh float64 `json:"independent_high,omitempty"`
 	// Reason is why the first run that was not made was not, and Replay repeats
 	// the first with a miss or a broken limit.
 	Reason string `json:"reason,omitempty"`
@@ -174,6 +176,9 @@ func (t *tally) estimate() Point {
 	p.Loops = slices.Clone(p.Loops)
 	if p.Ran > 0 {
 		p.MissRate, p.RunMissRate = new(t.clusters.Rate()), new(stats.Proportion(p.WithMiss, p.Ran))
+	}
+	if p.Misses == 0 && p.Jobs > 0 {
+		p.IndependentHigh = stats.Proportion(0, p.Jobs).High
 	}
 	return p
 }

@@ -47,6 +47,9 @@ func TestPointsSumUpTheirRows(t *testing.T) {
 	if e := clean.MissRate; e.Value != 0 || math.Abs(e.High-(1-math.Pow(0.025, 0.25))) > 1e-9 || clean.Replay != "" {
 		t.Errorf("with no miss in 4 runs: %+v", e)
 	}
+	if want := 1 - math.Pow(0.025, 1/float64(clean.Jobs)); math.Abs(clean.IndependentHigh-want) > 1e-9 || noisy.IndependentHigh != 0 {
+		t.Errorf("with independent jobs: got %g and %g, want %g and none", clean.IndependentHigh, noisy.IndependentHigh, want)
+	}
 	if share := *clean.Loops[0].BoundShare; share < 0.9 || clean.PastBound+clean.PastAnalysis > 0 {
 		t.Errorf("the attack reached %g of its bound, in %+v", share, clean.Counts)
 	}

@@ -27,6 +27,7 @@ func (s *Summary) WriteText(w io.Writer) error {
 	if err := s.writeTable(w); err != nil {
 		return err
 	}
+	s.writeCaveat(w)
 	s.writeReasons(w)
 	if i := slices.IndexFunc(s.Points, func(p Point) bool { return p.Replay != "" }); i >= 0 {
 		fmt.Fprintf(w, "\nThe first run with a miss or a broken limit:\n  %s\n", printable.Text(s.Points[i].Replay))
@@ -89,6 +90,18 @@ func (s *Summary) writeTable(w io.Writer) error {
 		fmt.Fprintf(table, "and %d more in points.csv\n", more)
 	}
 	return table.Flush()
+}
+
+// writeCaveat explains why the interval of a point with no miss is so wide.
+func (s *Summary) writeCaveat(w io.Writer) {
+	var high float64
+	for _, p := range s.Points {
+		high = max(high, p.IndependentHigh)
+	}
+	if high > 0 {
+		fmt.Fprintf(w, "\nWhere no miss was seen, the interval counts runs, as misses come in bursts.\n"+
+			"If jobs and frames missed independently, it would end at %.3g or below.\n", high)
+	}
 }
 
 func (s *Summary) writeReasons(w io.Writer) {
