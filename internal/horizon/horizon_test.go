@@ -55,8 +55,11 @@ func TestSettledMeasuresAllThatIsStillToBeHeard(t *testing.T) {
 		var h mat.VecDense
 		h.MulVec(horizon.System(l.System).Settled(), replay.Error)
 		var heard float64
-		for range 1000 {
-			heard = math.Hypot(heard, replay.Step(make([]float64, m)))
+		for before := -1.0; heard > before*(1+1e-9); { // a slow filter rings for thousands of samples
+			before = heard
+			for range 500 {
+				heard = math.Hypot(heard, replay.Step(make([]float64, m)))
+			}
 		}
 		if got := mat.Norm(&h, 2); math.Abs(got-heard) > 1e-6*heard {
 			t.Fatalf("got %v, want %v", got, heard)
