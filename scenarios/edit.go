@@ -39,18 +39,13 @@ const writtenAfresh = "# Written afresh: the comments and layout of the original
 // Setting is a new value for one place in a scenario; see [Document.With].
 type Setting struct{ Path, Value string }
 
-// With returns a copy of the document with one value changed, validated as a file is.
-// It is safe to call from several goroutines.
+// With returns a copy of the document with values changed, in order. The result is validated
+// as a file is, so they need to be valid only together. It is safe to call from several goroutines.
 //
-// The path is keys joined by dots, such as "bus.bitrate" or "loops.acc.auth.every". An item
+// A path is keys joined by dots, such as "bus.bitrate" or "loops.acc.auth.every". An item
 // of a list goes by its name, or else its index from 0, and * stands for every item or key.
-// A missing key is created. The value is YAML: "500k", "{every: 5, block: 2}", or "null" to remove the key.
-func (d *Document) With(path, value string) (*Document, error) {
-	return d.WithAll(Setting{path, value})
-}
-
-// WithAll is [Document.With] for several values, which need to be valid only together.
-func (d *Document) WithAll(settings ...Setting) (*Document, error) {
+// A missing key is created. A value is YAML: "500k", "{every: 5, block: 2}", or "null" to remove the key.
+func (d *Document) With(settings ...Setting) (*Document, error) {
 	root := d.root
 	for _, s := range settings {
 		value, syntax := yamltree.Value(s.Value)

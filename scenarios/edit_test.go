@@ -151,7 +151,7 @@ func TestWith(t *testing.T) {
 		{"messages.status", "null", []string{"- {name: status", "#"}},
 		{"opportunistic.budget", "null", nil},
 	} {
-		changed, err := doc.With(c.path, c.value)
+		changed, err := doc.With(Setting{c.path, c.value})
 		if err != nil {
 			t.Fatalf("%s: %v", c.path, err)
 		}
@@ -161,12 +161,12 @@ func TestWith(t *testing.T) {
 			t.Errorf("%s: the layout is lost", c.path)
 		}
 	}
-	again, _ := doc.WithAll()
+	again, _ := doc.With()
 	expectEqual(t, again.Scenario, doc.Scenario)
 }
 
 func TestWithChangesOneUseOfAnAnchor(t *testing.T) {
-	doc, err := mustParse(t, edited(t, "{wcet: 50us}", "&t {wcet: 50us}", "{wcet: 5us}", "*t")).With("loops.acc.sensors.gap.task.wcet", "1ms")
+	doc, err := mustParse(t, edited(t, "{wcet: 50us}", "&t {wcet: 50us}", "{wcet: 5us}", "*t")).With(Setting{"loops.acc.sensors.gap.task.wcet", "1ms"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -175,7 +175,7 @@ func TestWithChangesOneUseOfAnAnchor(t *testing.T) {
 }
 
 func TestWithAllValidatesOnce(t *testing.T) {
-	doc, err := mustParse(t, small).WithAll(Setting{"loops.acc.auth.every", "2"}, Setting{"loops.acc.auth.block", "1"})
+	doc, err := mustParse(t, small).With(Setting{"loops.acc.auth.every", "2"}, Setting{"loops.acc.auth.block", "1"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -194,7 +194,7 @@ func TestWithExplainsMistakes(t *testing.T) {
 		{"bus..bitrate", "1M"}:        "s.yaml: bus..bitrate: the path has an empty step",
 		{"bus", "{bitrate: 1M"}:       `s.yaml: bus: the value "{bitrate: 1M": this { is still open`,
 	} {
-		if _, err := mustParse(t, small).WithAll(s); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := mustParse(t, small).With(s); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%v: got %v, want %s", s, err, want)
 		}
 	}

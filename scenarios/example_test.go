@@ -24,7 +24,7 @@ func ExampleDocument_With() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	if doc, err = doc.With("loops.*.auth.every", "4"); err != nil {
+	if doc, err = doc.With(scenarios.Setting{Path: "loops.*.auth.every", Value: "4"}); err != nil {
 		log.Fatal(err)
 	}
 	for _, loop := range doc.Scenario.Loops {

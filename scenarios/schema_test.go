@@ -83,7 +83,7 @@ func TestSchemaReaderAndFixtureHaveTheSameKeys(t *testing.T) {
 			}
 		}
 		want := slices.DeleteFunc(slices.Sorted(maps.Keys(schema.Properties)), isExtension)
-		_, err := doc.With(strings.TrimPrefix(path+".zzzzzzzz", "."), "1")
+		_, err := doc.With(Setting{strings.TrimPrefix(path+".zzzzzzzz", "."), "1"})
 		_, listed, _ := strings.Cut(err.Error(), "use one of ")
 		if got := slices.Sorted(strings.SplitSeq(listed, ", ")); !slices.Equal(got, want) {
 			t.Errorf("%s: the reader has %v, and the schema %v", path, got, want)

@@ -28,7 +28,7 @@ func (s *system) share(busy time.Duration) float64 { return float64(busy) / floa
 // result stops every part at the end of the run.
 func (s *system) result() *Result {
 	r := &Result{
-		Version: ResultVersion, Scenario: s.scenario.Name, Seed: s.scenario.Seed, Duration: s.end,
+		Version: resultVersion, Scenario: s.scenario.Name, Seed: s.scenario.Seed, Duration: s.end,
 		ECUs: make([]ECUResult, len(s.processors)), Tasks: make([]StreamResult, len(s.tasks)),
 		Messages: make([]StreamResult, len(s.bus.streams)), Loops: make([]LoopResult, len(s.loops)),
 	}

@@ -2,8 +2,8 @@ package sim
 
 import "time"
 
-// ResultVersion is the version of a Result's JSON form.
-const ResultVersion = 1
+// resultVersion is the version of a Result's JSON form.
+const resultVersion = 1
 
 // Result is what a run measured. It holds no wall-clock value and no NaN.
 type Result struct {

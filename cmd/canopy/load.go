@@ -59,7 +59,7 @@ func loadWithSettings(c *cli.Context) (*scenarios.Document, *scenarios.Scenario,
 	if len(settings) == 0 {
 		return doc, doc.Scenario, nil
 	}
-	changed, err := doc.WithAll(settings...)
+	changed, err := doc.With(settings...)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -89,7 +89,7 @@ func (r recipe) scenario(doc *scenarios.Document) (s *scenarios.Scenario, err er
 		}
 	}
 	if len(r.values) > 0 {
-		if doc, err = doc.WithAll(r.values...); err != nil {
+		if doc, err = doc.With(r.values...); err != nil {
 			return nil, err
 		}
 	}

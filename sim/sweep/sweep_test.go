@@ -139,7 +139,7 @@ func TestRowsEqualRunsMadeOneByOne(t *testing.T) {
 		if row.Status != Ran {
 			continue
 		}
-		s := must(must(scenarios.Parse("small", []byte(small))).With("bus.bitrate", row.Values["bus.bitrate"])).Scenario
+		s := must(must(scenarios.Parse("small", []byte(small))).With(scenarios.Setting{Path: "bus.bitrate", Value: row.Values["bus.bitrate"]})).Scenario
 		s.Seed = row.Seed
 		result := must(sim.Run(t.Context(), must(synth.Solve(t.Context(), s, synth.Options{})).Scenario, sim.Options{}))
 		task := result.Tasks[slices.IndexFunc(result.Tasks, func(r sim.StreamResult) bool { return r.Name == row.Task.Name })]
