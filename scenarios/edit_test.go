@@ -174,7 +174,7 @@ func TestWithChangesOneUseOfAnAnchor(t *testing.T) {
 	expectEqual(t, []time.Duration{l.Sensors[0].Task.WCET, l.Controller.Task.WCET}, []time.Duration{ms, 50 * us})
 }
 
-func TestWithAllValidatesOnce(t *testing.T) {
+func TestWithValidatesOnce(t *testing.T) {
 	doc, err := mustParse(t, small).With(Setting{"loops.acc.auth.every", "2"}, Setting{"loops.acc.auth.block", "1"})
 	if err != nil {
 		t.Fatal(err)
