@@ -74,4 +74,5 @@ func TestMergeRefusesAMixture(t *testing.T) {
 	wantError(t, Merge(t.Context(), finished(t, other), first, shard(smallSpec(), Shard{2, 2})), "holds a different sweep")
 	wantError(t, Merge(t.Context(), t.TempDir(), t.TempDir()), "holds no shard")
 	wantError(t, Run(t.Context(), first, other, Options{Shard: Shard{2, 2}}), "holds a different sweep")
+	wantError(t, Run(t.Context(), first, smallSpec(), Options{Shard: Shard{2, 3}}), "keep to 2, or use another folder")
 }

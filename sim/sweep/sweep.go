@@ -107,6 +107,9 @@ func (m manifest) fitsAmongShards(dir string) error {
 		if err == nil {
 			err = m.admits(other, found)
 		}
+		if ours, theirs := m.Shard.Count, found.Shard.Count; err == nil && ours > 0 && theirs > 0 && ours != theirs {
+			err = fmt.Errorf("%s is one of %d shards, and would not merge with one of %d; keep to %[2]d, or use another folder", other, theirs, ours)
+		}
 		if err != nil && !errors.Is(err, os.ErrNotExist) {
 			return err
 		}
