@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"canopy/internal/units"
 	"canopy/internal/workload"
 	"canopy/scenarios"
 	"canopy/sim"
@@ -108,7 +109,8 @@ const (
 func NewRecorder(s *scenarios.Scenario) *Recorder {
 	w := workload.New(s)
 	r := &Recorder{duration: s.Duration, tasks: len(w.Tasks), earliestMiss: never, newer: make([]event, 0, chunkSize)}
-	r.binWidth = roundUp(s.Duration / time.Duration(min(max(binBudget/(len(w.ECUs)+1), 10), maxBins)))
+	narrowest := s.Duration / time.Duration(min(max(binBudget/(len(w.ECUs)+1), 10), maxBins))
+	r.binWidth = units.FinestStep(time.Nanosecond, func(width time.Duration) bool { return width >= narrowest })
 	addLane := func(name string) {
 		bins := s.Duration/r.binWidth + 1
 		r.lanes = append(r.lanes, lane{name: name, busy: make([]time.Duration, bins), misses: make([]int, bins), edge: r.binWidth})
@@ -141,17 +143,6 @@ func NewRecorder(s *scenarios.Scenario) *Recorder {
 // periods returns n periods, or a time past the end of any run if that would overflow.
 func periods(n int, period time.Duration) time.Duration {
 	return min(time.Duration(n), never/2/period) * period
-}
-
-// roundUp returns the least of 1, 2, 5, 10, 20… ns that is at least d.
-func roundUp(d time.Duration) time.Duration {
-	for power := time.Duration(1); ; power *= 10 {
-		for _, digit := range []time.Duration{1, 2, 5} {
-			if digit*power >= d {
-				return digit * power
-			}
-		}
-	}
 }
 
 // next returns room for one more event, with whatever was there before.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"canopy/can"
+	"canopy/internal/units"
 )
 
 // Band is the top of an identifier under edf arbitration. The lowest wins.
@@ -36,13 +37,8 @@ const bandShift = 27
 func newIDLayout(streams int, longest time.Duration) IDLayout {
 	l := IDLayout{streamBits: bits.Len(uint(max(streams, 1) - 1))}
 	l.MaxKey = 1<<(bandShift-l.streamBits) - 1
-	for decade := time.Microsecond; ; decade *= 10 {
-		for _, step := range [...]time.Duration{1, 2, 5} {
-			if l.Grid = step * decade; longest/l.Grid < time.Duration(l.MaxKey) {
-				return l
-			}
-		}
-	}
+	l.Grid = units.FinestStep(time.Microsecond, func(step time.Duration) bool { return longest/step < time.Duration(l.MaxKey) })
+	return l
 }
 
 // ID joins the three parts.

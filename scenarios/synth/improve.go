@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"time"
+
+	"canopy/internal/units"
 )
 
 // term returns a chain's part of the objective.
@@ -110,7 +112,7 @@ func (s *search) shrink() *chain {
 	if s.random.IntN(3) > 0 {
 		by = s.anyScale(step, by)
 	}
-	by = roundDown(by, step)
+	by = units.RoundDown(by, step)
 	// Latency falls only if all that lies beyond the window follows its end.
 	follow := s.options.Objective == ObjectiveLatency && s.random.IntN(4) > 0
 	opens, closes, later := at[st.open], at[st.close], s.random.IntN(2) == 0

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"canopy/internal/analysis"
+	"canopy/internal/units"
 )
 
 // spread shares a chain's latency out among its windows, more to those that
@@ -34,7 +35,7 @@ func (s *search) spread(c *chain, pl *placement, vary bool) {
 	first := max(n.lo[sampling], 0)
 	bounds := [4]time.Duration{first}
 	if last := min(n.hi[sampling], c.Period-1); vary {
-		bounds[0] += roundDown(time.Duration(s.random.Int64N(int64(last-first+1))), step)
+		bounds[0] += units.RoundDown(time.Duration(s.random.Int64N(int64(last-first+1))), step)
 	}
 	for kind := range share {
 		extra := time.Duration(float64(max(spare, 0)) * share[kind] / max(total, 1))
@@ -134,7 +135,7 @@ func (s *search) shift(st *stage, instant int, by time.Duration) {
 	if by = min(max(by, -c.Period), c.Period); by > 0 {
 		by = roundUp(from+by, step) - from
 	} else {
-		by = roundDown(from+by, step) - from
+		by = units.RoundDown(from+by, step) - from
 	}
 	switch s.random.IntN(5) {
 	case 0: // the whole chain
@@ -142,7 +143,7 @@ func (s *search) shift(st *stage, instant int, by time.Duration) {
 			at[i] += by
 		}
 	case 1: // all that lies ahead, so that no one window takes the whole squeeze
-		part := roundDown(time.Duration(float64(by)*min(2*s.random.Float64(), 1)), step)
+		part := units.RoundDown(time.Duration(float64(by)*min(2*s.random.Float64(), 1)), step)
 		for i := range at {
 			if by > 0 && at[i] > from || by < 0 && at[i] < from {
 				at[i] += part

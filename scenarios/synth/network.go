@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"canopy/internal/analysis"
+	"canopy/internal/units"
 )
 
 // network holds a chain's rules as bounds on its instants and on their differences.
@@ -152,13 +153,13 @@ func (n *network) settle(c *chain, at []time.Duration, later bool) {
 			at[st.open] = max(at[st.open], at[c.frames()[j].close])
 		}
 	}
-	if turns := roundDown(at[sampling], c.Period); n.floats && turns != 0 {
+	if turns := units.RoundDown(at[sampling], c.Period); n.floats && turns != 0 {
 		for i := range at {
 			at[i] -= turns
 		}
 	}
 }
 
-func roundDown(t, step time.Duration) time.Duration { return t - (t%step+step)%step }
-
-func roundUp(t, step time.Duration) time.Duration { return min(-roundDown(-t, step), analysis.Forever) }
+func roundUp(t, step time.Duration) time.Duration {
+	return min(units.RoundUp(t, step), analysis.Forever)
+}

@@ -59,7 +59,3 @@ func (p *problem) length(w window) (least, most time.Duration) {
 	toLow, toHigh := p.bounds(w.to)
 	return toLow - fromHigh, toHigh - fromLow
 }
-
-// floorTo and ceilTo round to a multiple of step.
-func floorTo(d, step time.Duration) time.Duration { return d - (d%step+step)%step }
-func ceilTo(d, step time.Duration) time.Duration  { return -floorTo(-d, step) }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"canopy/internal/analysis"
+	"canopy/internal/units"
 )
 
 // cut says of a set of jobs that its last deadline is at least its work after
@@ -134,7 +135,7 @@ func (p *problem) newCut(resource int, items []analysis.Item, in analysis.Interv
 		return slices.Max(e.work) == 0
 	})
 	// Only differences count. Small constants keep the solver's digits, and make repeats equal.
-	shift := floorTo(c.releases[0].at, p.keyGrid)
+	shift := units.RoundDown(c.releases[0].at, p.keyGrid)
 	for _, instants := range [][]instant{c.releases, c.dues} {
 		for i := range instants {
 			instants[i].at -= shift

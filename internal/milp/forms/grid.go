@@ -5,6 +5,7 @@ import (
 
 	"canopy/internal/analysis"
 	"canopy/internal/milp"
+	"canopy/internal/units"
 )
 
 // The paper turns "x < 0" into "x ≤ −ε" for whole x. That is sound if
@@ -64,12 +65,8 @@ func (p *problem) newGrid() grid {
 	for _, v := range p.variables {
 		g.exact = g.exact && common%v.step == 0
 	}
-	for decade := time.Duration(1); !g.exact; decade *= 10 {
-		for _, digit := range [...]time.Duration{1, 2, 5} {
-			if g.tick = digit * decade; fits(g.tick) {
-				return g
-			}
-		}
+	if !g.exact {
+		g.tick = units.FinestStep(time.Nanosecond, fits)
 	}
 	return g
 }
@@ -91,11 +88,11 @@ func (g grid) ticks(p *problem, v int) (low, high int64) {
 	unit := g.unit(&p.variables[v])
 	switch {
 	case g.relaxed && g.exact: // an optimum may lie where sampling is a nanosecond short of the period
-		first, last = floorTo(first, unit), ceilTo(last, unit)
+		first, last = units.RoundDown(first, unit), units.RoundUp(last, unit)
 	case g.relaxed:
-		first, last = floorTo(first, unit), floorTo(last, unit)
+		first, last = units.RoundDown(first, unit), units.RoundDown(last, unit)
 	default:
-		first, last = ceilTo(first, unit), floorTo(last, unit)
+		first, last = units.RoundUp(first, unit), units.RoundDown(last, unit)
 	}
 	return int64(first / unit), int64(last / unit)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"canopy/internal/milp"
+	"canopy/internal/units"
 )
 
 // lazy solves a problem in rounds, each a run of the solver and of the exact
@@ -132,7 +133,7 @@ func (l *lazy) exactRound(ctx context.Context) error {
 	}
 	// Only the grid of the key can still be in the way.
 	for v, t := range x.times {
-		x.times[v] = floorTo(t, l.p.variables[v].step)
+		x.times[v] = units.RoundDown(t, l.p.variables[v].step)
 	}
 	passes := l.offer(ctx, l.p, x)
 	if s.Status == milp.Optimal && (passes || l.stepped) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"canopy/internal/milp"
+	"canopy/internal/units"
 )
 
 // walk is the state of the lazy form's local track. Its models pin most cuts
@@ -31,7 +32,7 @@ const (
 func (p *problem) newWalk() walk {
 	x := p.newPoint()
 	for v := range x.times {
-		x.times[v] = floorTo(p.variables[v].wish, p.keyGrid)
+		x.times[v] = units.RoundDown(p.variables[v].wish, p.keyGrid)
 	}
 	for i := range x.starts {
 		x.starts[i] = int(stagger(i) * float64(p.loops[i].starts))
@@ -155,7 +156,7 @@ func (l *lazy) approach(ctx context.Context, x *point) {
 		for _, part := range []time.Duration{1, 2} {
 			y := l.best.clone()
 			for _, v := range l.p.loops[i].variables {
-				y.times[v] += floorTo(x.times[v]-y.times[v], part*l.p.keyGrid) / part
+				y.times[v] += units.RoundDown(x.times[v]-y.times[v], part*l.p.keyGrid) / part
 			}
 			if l.p.objective.at(y) >= l.value || l.offer(ctx, l.p, y) {
 				break

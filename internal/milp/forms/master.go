@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"canopy/internal/milp"
+	"canopy/internal/units"
 )
 
 // master is one model of the lazy form: precedence and some cuts. Its times are
@@ -40,9 +41,9 @@ func (p *problem) newMaster(around *point, lattice time.Duration, stepped bool) 
 	}
 	for v := 1; v < len(p.variables); v++ {
 		low, high := p.bounds(instant{v: v})
-		low, high = ceilTo(low, lattice), floorTo(high, lattice)
+		low, high = units.RoundUp(low, lattice), units.RoundDown(high, lattice)
 		if step := p.variables[v].step; stepped && step > 1 {
-			m.times[v] = linear{}.plus(float64(step), single(m.Integer("", int64(ceilTo(low, step)/step), int64(floorTo(high, step)/step))))
+			m.times[v] = linear{}.plus(float64(step), single(m.Integer("", int64(units.RoundUp(low, step)/step), int64(units.RoundDown(high, step)/step))))
 		} else {
 			m.times[v] = m.duration(low, high)
 		}
@@ -68,7 +69,7 @@ func (m *master) time(t instant) linear { return linear{m.times[t.v].terms, floa
 func (m *master) length(w window) linear { return m.time(w.to).plus(-1, m.time(w.from)) }
 
 func (m *master) atLeast(l linear, least time.Duration) {
-	side := ceilTo(least-time.Duration(l.constant), m.lattice)
+	side := units.RoundUp(least-time.Duration(l.constant), m.lattice)
 	m.Require(milp.AtLeast, float64(side)/float64(m.unit), linear{}.plus(1/float64(m.unit), l).terms...)
 }
 
@@ -110,7 +111,7 @@ func (m *master) room(c *cut, open bool) linear {
 			room.constant -= float64(e.work[m.around.starts[e.loop]])
 		}
 		for start, v := range m.starts[e.loop] {
-			room.add(-float64(ceilTo(e.work[start], m.lattice)), single(v))
+			room.add(-float64(units.RoundUp(e.work[start], m.lattice)), single(v))
 		}
 	}
 	return room
@@ -136,7 +137,7 @@ func (m *master) extreme(instants []instant, sign time.Duration) linear {
 // shape names a set of instants, up to a shift that is a multiple of the lattice.
 func shape(instants []instant, sign, lattice time.Duration) (key string, shift time.Duration) {
 	sorted := slices.SortedFunc(slices.Values(instants), func(a, b instant) int { return a.v - b.v })
-	shift = floorTo(sorted[0].at, lattice)
+	shift = units.RoundDown(sorted[0].at, lattice)
 	for i := range sorted {
 		sorted[i].at -= shift
 	}
@@ -147,7 +148,7 @@ func (m *master) newExtreme(instants []instant, sign time.Duration) linear {
 	lows, highs := make([]time.Duration, len(instants)), make([]time.Duration, len(instants))
 	for i, t := range instants {
 		low, high := m.p.bounds(t)
-		lows[i], highs[i] = floorTo(min(sign*low, sign*high), m.lattice), floorTo(max(sign*low, sign*high), m.lattice)
+		lows[i], highs[i] = units.RoundDown(min(sign*low, sign*high), m.lattice), units.RoundDown(max(sign*low, sign*high), m.lattice)
 	}
 	high := slices.Max(highs)
 	largest := m.duration(slices.Max(lows), high)

@@ -106,7 +106,7 @@ func (m *paper) length(w window) linear {
 // whole divides a comparison by its common unit, and returns its left side and that side's range.
 func (m *paper) whole(c comparison) (side linear, least, most float64) {
 	unit := analysis.GCD(analysis.GCD(c.plus.unit, c.minus.unit), c.start.unit)
-	side.constant = float64(floorTo(c.constant, unit) / unit)
+	side.constant = float64(units.RoundDown(c.constant, unit) / unit)
 	least, most = side.constant, side.constant
 	for i, u := range [...]unknown{c.plus, c.minus, c.start} {
 		if u.unit > 0 {
@@ -161,7 +161,7 @@ func (m *paper) addResource(ctx context.Context, l *layout) error {
 			seen[t1] = true
 			for _, due := range l.dues {
 				least, most := m.p.length(window{t1, due.t})
-				for k := ceilTo(1-most, due.period); least+k <= l.reach; k += due.period {
+				for k := units.RoundUp(1-most, due.period); least+k <= l.reach; k += due.period {
 					m.addInterval(l, window{t1, due.t.plus(k)})
 				}
 			}
@@ -183,8 +183,8 @@ func (m *paper) inside(s *series, in window) inside {
 	releaseLeast, releaseMost := m.p.length(window{in.from, s.from})
 	dueLeast, dueMost := m.p.length(window{s.to, in.to})
 	return inside{
-		ceilTo(-releaseMost-delay, s.period), ceilTo(-releaseLeast, s.period),
-		floorTo(dueLeast-delay, s.period), floorTo(dueMost, s.period),
+		units.RoundUp(-releaseMost-delay, s.period), units.RoundUp(-releaseLeast, s.period),
+		units.RoundDown(dueLeast-delay, s.period), units.RoundDown(dueMost, s.period),
 	}
 }
 
